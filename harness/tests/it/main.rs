@@ -6,6 +6,7 @@ mod endings;
 mod innodb_files;
 mod matrix;
 mod outputs;
+mod release;
 mod reports;
 mod reproduce;
 mod simulator;
