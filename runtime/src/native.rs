@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use core_affinity::CoreId;
 use quanta::Clock;
 
-use crate::{Probe, Role, Runtime, Stall, Task, Thread, Wait, Word};
+use crate::{Probe, Role, Runtime, Stall, StallKind, Task, Thread, Wait, Word};
 
 /// How often the watchdog looks at the threads.
 const TICK: Duration = Duration::from_millis(100);
@@ -79,10 +79,8 @@ impl Cpus {
                         let symptom =
                             format!("nothing completed for {} s", self.patience.as_secs_f64());
                         let stuck = (0..names.len()).filter(|&id| running[id]);
-                        (self.on_stall)(&Stall::new(
-                            symptom,
-                            stuck.map(|id| (&*names[id], &*probes[id])),
-                        ));
+                        let stuck = stuck.map(|id| (&*names[id], &*probes[id]));
+                        (self.on_stall)(&Stall::new(StallKind::Timeout, symptom, stuck));
                     }
                 }
             }

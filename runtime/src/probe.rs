@@ -1,6 +1,5 @@
 //! Watching threads from outside, to explain a run that has stopped moving.
 
-use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::{Class, LatchId};
@@ -38,36 +37,3 @@ impl Probe {
         self.waiting.store(word, Relaxed);
     }
 }
-
-/// A run in which nothing completes any more.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Stall {
-    /// How it was noticed, such as "nothing completed for 10 s".
-    pub symptom: String,
-    /// Each unfinished thread's name, and what it waits for.
-    pub threads: Vec<(String, Option<LatchId>)>,
-}
-
-impl Stall {
-    /// A stall of these unfinished threads.
-    pub fn new<'a>(
-        symptom: impl Into<String>,
-        threads: impl IntoIterator<Item = (&'a str, &'a Probe)>,
-    ) -> Self {
-        let threads = threads.into_iter().map(|(name, probe)| (name.to_owned(), probe.waiting()));
-        Self { symptom: symptom.into(), threads: threads.collect() }
-    }
-}
-
-impl fmt::Display for Stall {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:", self.symptom)?;
-        self.threads.iter().try_for_each(|(name, latch)| match latch {
-            Some(latch) => write!(f, "\n  {name} waits for {latch}"),
-            None => write!(f, "\n  {name} waits for no latch"),
-        })
-    }
-}
-
-impl std::error::Error for Stall {}

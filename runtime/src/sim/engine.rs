@@ -13,7 +13,7 @@ use corosensei::{Coroutine, CoroutineResult};
 use super::fiber::{Abandoned, STEPS_PER_CHECK, Suspended, World};
 use super::scheduler::Stop;
 use super::{Fiber, Sim, Simulation};
-use crate::{Probe, Stall, Task, Thread, Wait};
+use crate::{Probe, Stall, StallKind, Task, Thread, Wait};
 
 /// Only the pages that a thread touches take memory.
 const STACK_BYTES: usize = 512 << 10;
@@ -50,7 +50,7 @@ pub(super) fn run(host: &Simulation, wait: Wait, tasks: Vec<Task<'_, Sim>>) -> R
     let tasks = tasks.into_iter().enumerate().map(|(id, task)| start(&world, id, wait, task));
     let tasks = tasks.collect();
     let mut engine = Engine { simulation: host, world, tasks, progress: (0, 0), panic: None };
-    let outcome = engine.schedule().map_err(|symptom| engine.fail(symptom));
+    let outcome = engine.schedule().map_err(|stall| engine.fail(stall));
     host.steps.store(engine.world.steps.get(), Relaxed);
     outcome
 }
@@ -71,8 +71,8 @@ fn start(world: &Rc<World>, id: usize, wait: Wait, task: Task<'_, Sim>) -> Start
 }
 
 impl Engine<'_> {
-    /// Resumes whichever thread the scheduler names. An error is the symptom of a failure.
-    fn schedule(&mut self) -> Result<(), String> {
+    /// Resumes whichever thread the scheduler names.
+    fn schedule(&mut self) -> Result<(), Stall> {
         let mut next = self.world.scheduler.borrow_mut().next();
         while let Some(id) = next {
             next = match self.resume(id) {
@@ -80,7 +80,10 @@ impl Engine<'_> {
                 None if self.panic.is_none() => {
                     self.world.scheduler.borrow_mut().stop(id, Stop::Exit)
                 }
-                _ => return Err(format!("{} panicked", self.tasks[id].name)),
+                _ => {
+                    let symptom = format!("{} panicked", self.tasks[id].name);
+                    return Err(self.stall(StallKind::Panic, symptom));
+                }
             };
             if self.world.steps.get().is_multiple_of(STEPS_PER_CHECK) {
                 self.check_progress(id)?;
@@ -88,7 +91,7 @@ impl Engine<'_> {
         }
         match self.unfinished().next() {
             None => Ok(()),
-            Some(_) => Err("deadlock: no thread can go on".to_owned()),
+            Some(_) => Err(self.stall(StallKind::Deadlock, "no thread can go on".to_owned())),
         }
     }
 
@@ -117,7 +120,7 @@ impl Engine<'_> {
         self.tasks.iter().filter(|task| !task.coroutine.done())
     }
 
-    fn check_progress(&mut self, running: usize) -> Result<(), String> {
+    fn check_progress(&mut self, running: usize) -> Result<(), Stall> {
         let completed: u64 = self.tasks.iter().map(|task| task.probe.completed()).sum();
         let progress = completed + (self.tasks.len() - self.unfinished().count()) as u64;
         let (steps, patience) = (self.world.steps.get(), self.simulation.patience);
@@ -128,21 +131,26 @@ impl Engine<'_> {
             self.progress = (progress, steps);
         } else if steps - self.progress.1 >= patience {
             let patience = smo_text::format::count(patience);
-            return Err(format!("livelock: nothing completed in {patience} steps"));
+            let symptom = format!("nothing completed in {patience} steps");
+            return Err(self.stall(StallKind::Livelock, symptom));
         } else {
             self.world.scheduler.borrow_mut().no_progress(running);
         }
         Ok(())
     }
 
-    /// Notes who waits for what, and then ends every thread.
-    fn fail(&mut self, symptom: String) -> Stall {
-        let waiting = self.unfinished().map(|task| (&*task.name, &*task.probe));
-        let mut stall = Stall::new(symptom, waiting);
+    /// Notes who waits for what at this moment.
+    fn stall(&self, kind: StallKind, symptom: String) -> Stall {
+        Stall::new(kind, symptom, self.unfinished().map(|task| (&*task.name, &*task.probe)))
+    }
+
+    /// Ends every thread, and adds to `stall` any panic's message and the schedule's seed.
+    fn fail(&mut self, mut stall: Stall) -> Stall {
         let by_panic = self.panic.is_some() || std::thread::panicking();
         self.unwind();
         // A panic that the unwinding itself provoked is not the cause.
         if let Some(panic) = self.panic.take().filter(|_| by_panic) {
+            stall.kind = StallKind::Panic;
             stall.symptom = panic;
         }
         if let Some(seed) = self.simulation.seed() {

@@ -59,8 +59,10 @@ fn a_deadlock_says_who_waits_for_what_and_frees_what_the_threads_own() {
                 holding.idle_until(&thread, |n| n == 2);
                 let _second = latches[1 - thread.id()].exclusive(&thread);
             });
-            let report = stall.unwrap_err().to_string();
-            assert!(report.starts_with("deadlock"), "{report}");
+            let stall = stall.unwrap_err();
+            let report = stall.to_string();
+            assert_eq!(stall.kind, StallKind::Deadlock);
+            assert_eq!(report, format!("deadlock: {}", stall.detail()));
             let waits = "worker 0 waits for leaf page 1\n  worker 1 waits for leaf page 0";
             assert!(report.ends_with(waits), "{report}");
             assert_eq!(Arc::strong_count(&owned), 1);
@@ -74,7 +76,9 @@ fn a_livelock_is_reported() {
         simulation.patience = 10_000;
         let word = Word::new(0);
         let stall = simulate(&simulation, Wait::Spin, 2, |thread| while word.load(&thread) == 0 {});
-        assert!(stall.unwrap_err().symptom.starts_with("livelock"));
+        let stall = stall.unwrap_err();
+        assert_eq!(stall.kind, StallKind::Livelock);
+        assert!(stall.to_string().starts_with("livelock: nothing completed"), "{stall}");
     }
 }
 
@@ -112,7 +116,10 @@ fn a_panic_is_reported_with_its_seed_though_a_destructor_waits() {
             panic!("planted");
         }
     });
-    assert_eq!(stall.unwrap_err().symptom, "worker 1 panicked: planted (schedule 42)");
+    let stall = stall.unwrap_err();
+    assert_eq!(stall.kind, StallKind::Panic);
+    assert_eq!(stall.symptom, "worker 1 panicked: planted (schedule 42)");
+    assert_eq!(stall.to_string(), stall.detail());
     assert!(!std::thread::panicking());
 }
 
@@ -124,7 +131,7 @@ fn a_destructor_that_waits_for_ever_spoils_no_later_run() {
             let _stuck = OnDrop(|| _ = never.idle_until(&thread, |n| n == 1));
             never.idle_until(&thread, |n| n == 1);
         });
-        assert!(stall.unwrap_err().symptom.starts_with("deadlock"));
+        assert_eq!(stall.unwrap_err().kind, StallKind::Deadlock);
     }
     simulate(&pct(1), Wait::Park, 2, |thread| _ = never.add(&thread, 1)).unwrap();
 }
