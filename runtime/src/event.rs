@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Class, Runtime, Thread};
+use crate::Class;
 
 /// A latch, or another thing to wait for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,27 +86,4 @@ pub enum Event {
 pub trait Observer {
     /// `event` happened at `now_ns`.
     fn observe(&self, now_ns: u64, event: Event);
-}
-
-/// A named stretch of work, which ends when this is dropped.
-#[must_use]
-pub struct Phase<'t, R: Runtime> {
-    thread: &'t Thread<R>,
-    name: &'static str,
-}
-
-impl<R: Runtime> Thread<R> {
-    /// Names what the thread does from now on, for timelines.
-    #[inline]
-    pub fn phase(&self, name: &'static str) -> Phase<'_, R> {
-        self.emit(|| Event::Began(name));
-        Phase { thread: self, name }
-    }
-}
-
-impl<R: Runtime> Drop for Phase<'_, R> {
-    #[inline]
-    fn drop(&mut self) {
-        self.thread.emit(|| Event::Ended(self.name));
-    }
 }

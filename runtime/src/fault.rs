@@ -1,7 +1,5 @@
 //! Faults that a simulation can plant beneath the protocols, to show that a checker finds them.
 
-use crate::{Runtime, Thread};
-
 /// A deliberate mistake in the latch or the store. No fault can be planted on real cores.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -18,12 +16,4 @@ pub enum Fault {
     EarlyFree,
     /// A freed page is forgotten.
     LeakedPage,
-}
-
-impl<R: Runtime> Thread<R> {
-    /// Whether this run has `fault` planted. On real cores it is the constant false.
-    #[inline(always)]
-    pub fn suffers(&self, fault: Fault) -> bool {
-        R::fault(self.local()) == Some(fault)
-    }
 }

@@ -97,6 +97,12 @@ impl<R: Runtime> Thread<R> {
         R::transaction(&self.local);
     }
 
+    /// Whether this run has `fault` planted. On real cores it is the constant false.
+    #[inline(always)]
+    pub fn suffers(&self, fault: Fault) -> bool {
+        R::fault(&self.local) == Some(fault)
+    }
+
     /// Counts one event.
     #[inline(always)]
     pub fn count(&self, count: Count) {

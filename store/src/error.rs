@@ -29,5 +29,11 @@ pub enum Error {
     Damaged(Box<str>),
 }
 
+impl Error {
+    pub(crate) fn damaged(problem: String) -> Self {
+        Self::Damaged(problem.into())
+    }
+}
+
 /// The result of an operation on a store.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

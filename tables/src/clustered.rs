@@ -7,7 +7,7 @@ use smo_runtime::Runtime;
 use smo_store::{Context, PageNo, Result};
 
 use crate::row::Version;
-use crate::table::TableTree;
+use crate::table_tree::TableTree;
 use crate::{Id, Mvcc};
 
 /// A row's newest version, and where it was.

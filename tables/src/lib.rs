@@ -23,7 +23,9 @@ mod options;
 mod purge;
 mod row;
 mod secondary;
+mod stamp;
 mod table;
+mod table_tree;
 mod transaction;
 mod undo;
 

@@ -1,9 +1,6 @@
 //! How a table is built.
 
-use smo_store::{LayoutKind, Shape};
-
-use crate::row::Version;
-use crate::secondary::GUESS_SIZE;
+use smo_store::LayoutKind;
 
 /// Whether a secondary record guesses the page of its row.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,15 +70,5 @@ impl Options {
     /// Every pair of modes.
     pub fn all() -> impl Iterator<Item = Self> {
         Gpp::ALL.into_iter().flat_map(|(_, gpp)| Mvcc::ALL.map(|(_, mvcc)| Self::new(gpp, mvcc)))
-    }
-
-    /// The shapes of the clustered tree and the secondary tree, without a protocol's tag.
-    pub fn shapes(&self, page_size: usize) -> [Shape; 2] {
-        let guess_size = if self.gpp == Gpp::Off { 0 } else { GUESS_SIZE };
-        [(4, Version::size(self.mvcc)), (8, guess_size)].map(|(key_size, value_size)| {
-            let mut shape = Shape::new(page_size, key_size, value_size);
-            shape.record_cap = self.record_cap;
-            shape
-        })
     }
 }

@@ -7,9 +7,9 @@ use smo_protocols::Background;
 use smo_runtime::Runtime;
 use smo_store::{Context, Result};
 
-use crate::mvcc::CommitNo;
 use crate::row::Version;
 use crate::secondary::IndexKey;
+use crate::stamp::CommitNo;
 use crate::undo::Garbage;
 use crate::{Session, Table};
 

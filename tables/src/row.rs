@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use crate::Mvcc;
-use crate::mvcc::{CommitNo, Writer};
-use crate::undo::Address;
+use crate::stamp::{Address, CommitNo, Writer};
 
 /// A row's primary key.
 pub type Id = u32;

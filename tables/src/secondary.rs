@@ -10,7 +10,7 @@ use smo_runtime::Runtime;
 use smo_store::{Context, Key, PageNo, Result};
 
 use crate::clustered::{Clustered, Found};
-use crate::table::TableTree;
+use crate::table_tree::TableTree;
 use crate::{Counts, Gpp, Id, Row};
 
 /// A guess is a page number.

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use smo_protocols::{Background, Choice, Crew, CrewError, Place, Tree};
+use smo_protocols::{Background, Choice, Crew, CrewError, Tree};
 use smo_runtime::{Runtime, Signal, Wait};
-use smo_store::{Context, Key, Result, Store};
+use smo_store::{Context, Result, Shape, Store};
 
 use crate::clustered::Clustered;
 use crate::locks::Locks;
 use crate::mvcc::{self, Horizon, Visibility};
 use crate::row::Version;
-use crate::secondary::Secondary;
+use crate::secondary::{GUESS_SIZE, Secondary};
+use crate::table_tree::TableTree;
 use crate::undo::UndoLog;
-use crate::{Options, Row};
+use crate::{Gpp, Options, Row};
 
 /// sysbench's table: a clustered tree on `id`, and a secondary tree on `k`.
 pub struct Table<R: Runtime> {
@@ -86,44 +87,14 @@ impl<R: Runtime> Table<R> {
     }
 }
 
-/// One of a table's trees.
-///
-/// A writer keeps nothing between writes. If it stayed in one tree's insert buffer while it waited
-/// for a row lock, or for the other tree's flush, it could deadlock with this tree's flush.
-pub(crate) struct TableTree<R: Runtime>(Box<dyn Tree<R>>);
-
-impl<R: Runtime> TableTree<R> {
-    pub(crate) fn put(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<Place> {
-        let place = self.0.put(cx, key, value);
-        self.0.idle(cx);
-        place
-    }
-
-    pub(crate) fn delete(&self, cx: &Context<R>, key: Key) -> Result<()> {
-        let deleted = self.0.delete(cx, key);
-        self.0.idle(cx);
-        deleted
-    }
-
-    /// Lets `change` rewrite a value, if it is still at `place` and that needs no waiting.
-    pub(crate) fn try_patch(
-        &self,
-        cx: &Context<R>,
-        place: Place,
-        key: Key,
-        mut change: impl FnMut(&mut [u8]) -> bool,
-    ) -> bool {
-        let Place::Leaf(leaf) = place else { return false };
-        let storage = self.0.storage();
-        let tag_size = storage.index().shape().tag_size;
-        storage.try_patch(cx, leaf, key, &mut |payload| change(&mut payload[tag_size..]))
-    }
-}
-
-impl<R: Runtime> std::ops::Deref for TableTree<R> {
-    type Target = dyn Tree<R>;
-
-    fn deref(&self) -> &Self::Target {
-        &*self.0
+impl Options {
+    /// The shapes of the clustered tree and the secondary tree, without a protocol's tag.
+    pub fn shapes(&self, page_size: usize) -> [Shape; 2] {
+        let guess_size = if self.gpp == Gpp::Off { 0 } else { GUESS_SIZE };
+        [(4, Version::size(self.mvcc)), (8, guess_size)].map(|(key_size, value_size)| {
+            let mut shape = Shape::new(page_size, key_size, value_size);
+            shape.record_cap = self.record_cap;
+            shape
+        })
     }
 }

@@ -6,42 +6,11 @@ use std::collections::VecDeque;
 use smo_runtime::{Class, LatchId, Locked, Runtime, Thread, Work};
 
 use crate::Id;
-use crate::mvcc::CommitNo;
 use crate::row::Version;
+use crate::stamp::{Address, CommitNo};
 
 /// Slots, and records, that a segment has room for at first. It grows while a snapshot lingers.
 const CAPACITY: usize = 64;
-const SERIAL_BITS: u32 = 48;
-
-/// Where a slot or a record is: its segment, and its serial number there. None is ever reused, so
-/// an address that outlives its record leads to nothing, and never to another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Address(u64);
-
-impl Address {
-    /// Serial numbers start at one.
-    pub(crate) const NOWHERE: Self = Self(0);
-
-    fn new(segment: usize, serial: u64) -> Self {
-        Self((segment as u64) << SERIAL_BITS | serial)
-    }
-
-    pub(crate) fn from_bits(bits: u64) -> Self {
-        Self(bits)
-    }
-
-    pub(crate) fn bits(self) -> u64 {
-        self.0
-    }
-
-    fn segment(self) -> usize {
-        (self.0 >> SERIAL_BITS) as usize
-    }
-
-    fn serial(self) -> u64 {
-        self.0 & ((1 << SERIAL_BITS) - 1)
-    }
-}
 
 /// What one write replaced.
 #[derive(Clone, Copy, Debug)]

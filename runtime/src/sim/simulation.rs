@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::pct::Priorities;
 use super::scheduler::Scheduler;
 use super::timed::LowestClock;
-use super::{Machine, Pct};
+use super::{Machine, Pct, machine};
 use crate::{Fault, Role};
 
 /// How simulated threads are scheduled, and who watches them.
@@ -30,7 +30,7 @@ enum Policy {
 
 impl Simulation {
     /// The most cores that can be simulated.
-    pub const MAX_CORES: usize = 256;
+    pub const MAX_CORES: usize = machine::MAX_CORES;
 
     /// A run in virtual time, on the first `cores` hardware threads of `machine`. A machine that
     /// has fewer gets more sockets. Its caches hold blocks of `page_bytes`.

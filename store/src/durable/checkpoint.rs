@@ -45,17 +45,17 @@ impl<R: Runtime> Checkpointer<R> {
     /// The checkpointer's thread. Returns after [`Checkpointer::stop`], or when the log fails.
     pub fn serve(&self, cx: &Context<R>) -> Result<()> {
         self.with_log(|_, log| {
-            let shared = &*log.shared;
+            let state = &*log.state;
             loop {
                 let calls = self.calls.get(cx);
                 self.woken.update(cx, |_| 0);
-                shared.check(cx)?;
+                state.check(cx)?;
                 if self.stopping.load(cx) != 0 {
                     self.stopping.store(cx, 0);
                     return Ok(());
                 }
-                let age = log.writer.reserved(cx) - shared.checkpointed.get(cx);
-                if age >= shared.settings.log_bytes / 4 {
+                let age = log.writer.reserved(cx) - state.checkpointed.get(cx);
+                if age >= state.settings.log_bytes / 4 {
                     self.checkpoint(cx)?;
                 } else if log.file.is_behind(cx) {
                     log.file.grow(cx)?;
@@ -74,7 +74,7 @@ impl<R: Runtime> Checkpointer<R> {
 
     /// Writes every page changed since the last checkpoint, and removes the log before this one.
     pub fn checkpoint(&self, cx: &Context<R>) -> Result<()> {
-        self.with_log(|store, log| log.shared.guard(cx, self.advance(cx, store, log)))
+        self.with_log(|store, log| log.state.guard(cx, self.advance(cx, store, log)))
     }
 
     /// Syncs the log after a run and notes its end, so that recovery can tell if any of it goes missing.
@@ -83,7 +83,7 @@ impl<R: Runtime> Checkpointer<R> {
             let (mut control, end) = (self.control.lock(cx), log.writer.reserved(cx));
             log.writer.flush(cx, end)?;
             control.synced = end;
-            control.write(&*log.shared.disk)
+            control.write(&*log.state.disk)
         })
     }
 
@@ -104,15 +104,15 @@ impl<R: Runtime> Checkpointer<R> {
                 }
             }
             batch.write_in_place(cx, log)?;
-            log.shared.disk.sync(FileId::Data)?;
+            log.state.disk.sync(FileId::Data)?;
             let mut control = self.control.lock(cx);
             control.checkpoint = Some(start);
-            control.write(&*log.shared.disk)
+            control.write(&*log.state.disk)
         })
     }
 
     fn advance(&self, cx: &Context<R>, store: &Store<R>, log: &Log<R>) -> Result<()> {
-        let (shared, _phase) = (&*log.shared, cx.phase("checkpoint"));
+        let (state, _phase) = (&*log.state, cx.phase("checkpoint"));
         let mut control = self.control.lock(cx);
         let (last, next) = (control.checkpoint.unwrap_or_default(), log.writer.reserved(cx));
         let (end, mut batch) = (store.peak_pages(cx), Batch::default());
@@ -130,16 +130,16 @@ impl<R: Runtime> Checkpointer<R> {
 
         log.writer.flush(cx, next)?;
         (control.checkpoint, control.synced) = (Some(next), next);
-        control.write(&*shared.disk)?;
+        control.write(&*state.disk)?;
         cx.io(Io::Sync);
-        shared.count(|activity| activity.checkpoints += 1);
-        let needed = FileId::Redo(shared.segments.number(next));
-        for (file, _) in shared.disk.files()? {
+        state.count(|activity| activity.checkpoints += 1);
+        let needed = FileId::Redo(state.segments.number(next));
+        for (file, _) in state.disk.files()? {
             if (FileId::Redo(0)..needed).contains(&file) {
-                shared.disk.remove(file)?;
+                state.disk.remove(file)?;
             }
         }
-        shared.checkpointed.advance(cx, next - last);
+        state.checkpointed.advance(cx, next - last);
         Ok(())
     }
 
@@ -176,12 +176,12 @@ impl Batch {
     }
 
     fn is_full<R: Runtime>(&self, log: &Log<R>) -> bool {
-        self.images.len() >= log.shared.settings.batch_bytes
+        self.images.len() >= log.state.settings.batch_bytes
     }
 
     /// Writes the log first, then the copies, and only then the pages in their places.
     fn write_safely<R: Runtime>(&mut self, cx: &Context<R>, log: &Log<R>) -> Result<()> {
-        let (disk, pages) = (&*log.shared.disk, self.numbers.len() as u64);
+        let (disk, pages) = (&*log.state.disk, self.numbers.len() as u64);
         if pages == 0 {
             return Ok(());
         }
@@ -193,7 +193,7 @@ impl Batch {
         self.write_in_place(cx, log)?;
         cx.io(Io::Sync);
         disk.sync(FileId::Data)?;
-        log.shared.count(|activity| activity.pages_written += pages);
+        log.state.count(|activity| activity.pages_written += pages);
         // A run whose commits all wait for this checkpoint has not stalled.
         cx.complete();
         Ok(())
@@ -207,7 +207,7 @@ impl Batch {
             let bytes;
             (bytes, images) = images.split_at(run.len() * page_size);
             cx.io(Io::Write { bytes: bytes.len() as u64 });
-            log.shared.disk.write(
+            log.state.disk.write(
                 FileId::Data,
                 u64::from(run[0].get()) * page_size as u64,
                 bytes,

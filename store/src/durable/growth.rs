@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use smo_runtime::{Io, Runtime, Word};
 
-use super::log::Shared;
+use super::state::LogState;
 use super::{FileId, Growth};
 use crate::{Context, Result};
 
 pub(super) struct DataFile<R: Runtime> {
-    shared: Arc<Shared<R>>,
+    state: Arc<LogState<R>>,
     page_size: usize,
     /// One step of growth.
     zeros: Vec<u8>,
@@ -23,17 +23,17 @@ pub(super) struct DataFile<R: Runtime> {
 }
 
 impl<R: Runtime> DataFile<R> {
-    pub(super) fn new(shared: Arc<Shared<R>>, page_size: usize, pages: u32) -> Self {
-        let zeros = vec![0; shared.settings.growth_bytes.max(1).next_multiple_of(page_size)];
+    pub(super) fn new(state: Arc<LogState<R>>, page_size: usize, pages: u32) -> Self {
+        let zeros = vec![0; state.settings.growth_bytes.max(1).next_multiple_of(page_size)];
         let [pages, allocated] = [pages, 0].map(|pages| Word::new(pages.into()));
-        Self { shared, page_size, zeros, pages, allocated }
+        Self { state, page_size, zeros, pages, allocated }
     }
 
     /// Learns that the pages below `end` are allocated, with the space latch held. Says whether the
     /// checkpointer has growing to do.
     pub(super) fn cover(&self, cx: &Context<R>, end: u32) -> bool {
         self.allocated.store(cx, end.into());
-        while self.shared.settings.growth == Growth::Inline && self.pages.load(cx) < end.into() {
+        while self.state.settings.growth == Growth::Inline && self.pages.load(cx) < end.into() {
             // A failure is kept, and comes up at the commit. The pages are in memory meanwhile.
             if self.grow(cx).is_err() {
                 break;
@@ -44,20 +44,20 @@ impl<R: Runtime> DataFile<R> {
 
     /// Whether the file should be a step ahead of the allocated pages, and is not.
     pub(super) fn is_behind(&self, cx: &Context<R>) -> bool {
-        self.shared.settings.growth == Growth::Ahead
+        self.state.settings.growth == Growth::Ahead
             && self.pages.load(cx) < self.allocated.load(cx) + self.step()
     }
 
     /// Adds one step of zeros, and syncs.
     pub(super) fn grow(&self, cx: &Context<R>) -> Result<()> {
-        let (shared, _phase) = (&*self.shared, cx.phase("grow file"));
-        shared.check(cx)?;
+        let (state, _phase) = (&*self.state, cx.phase("grow file"));
+        state.check(cx)?;
         let offset = self.pages.load(cx) * self.page_size as u64;
-        shared.guard(cx, shared.disk.write(FileId::Data, offset, &self.zeros))?;
+        state.guard(cx, state.disk.write(FileId::Data, offset, &self.zeros))?;
         cx.io(Io::ZeroFill { bytes: self.zeros.len() as u64 });
-        shared.guard(cx, shared.disk.sync(FileId::Data))?;
+        state.guard(cx, state.disk.sync(FileId::Data))?;
         self.pages.fetch_add(cx, self.step());
-        shared.count(|activity| activity.file_growths += 1);
+        state.count(|activity| activity.file_growths += 1);
         Ok(())
     }
 

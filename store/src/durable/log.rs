@@ -1,84 +1,21 @@
 //! A store's log, as mtrs and transactions see it.
 
-#![allow(clippy::disallowed_types, reason = "a failure and the totals steer no protocol")]
+use std::sync::Arc;
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-
-use smo_runtime::{Runtime, Word, Work};
+use smo_runtime::{Runtime, Work};
 
 use super::buffer::Buffer;
 use super::format::block::Segments;
 use super::format::{Control, image};
 use super::growth::DataFile;
-use super::lsn::Mark;
+use super::state::{Activity, LogState};
 use super::{Checkpointer, Commit, Disk, FileId, LogSettings, Lsn, Writer};
-use crate::{Context, Error, Index, Result, Store};
-
-/// What a log has done since it was started.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Activity {
-    /// Bytes of redo written.
-    pub log_bytes: u64,
-    /// Writes to the log.
-    pub log_writes: u64,
-    /// Syncs of the log.
-    pub log_syncs: u64,
-    /// Checkpoints completed.
-    pub checkpoints: u64,
-    /// Pages that checkpoints wrote.
-    pub pages_written: u64,
-    /// Times that the data file was extended.
-    pub file_growths: u64,
-}
-
-/// What the log's parts share: the disk, how far each has come, and whether any has failed.
-pub(super) struct Shared<R: Runtime> {
-    pub(super) disk: Arc<dyn Disk>,
-    pub(super) settings: LogSettings,
-    pub(super) segments: Segments,
-    pub(super) written: Mark<R>,
-    pub(super) synced: Mark<R>,
-    pub(super) checkpointed: Mark<R>,
-    failed: Word<R>,
-    failure: OnceLock<Box<str>>,
-    activity: Mutex<Activity>,
-}
-
-impl<R: Runtime> Shared<R> {
-    /// Fails if the log has.
-    pub(super) fn check(&self, cx: &Context<R>) -> Result<()> {
-        match self.failed.load(cx) {
-            0 => Ok(()),
-            _ => Err(Error::Disk(self.failure.get().cloned().unwrap_or_default())),
-        }
-    }
-
-    /// Stops the log for good. After a failed sync the system may have dropped what it could not
-    /// write, so a second try could report success falsely.
-    pub(super) fn fail(&self, cx: &Context<R>, cause: &dyn ToString) {
-        _ = self.failure.set(cause.to_string().into());
-        if self.failed.fetch_add(cx, 1) == 0 {
-            for mark in [&self.written, &self.synced, &self.checkpointed] {
-                mark.abandon(cx);
-            }
-        }
-    }
-
-    /// Passes on the result of a file operation, and stops the log if it failed.
-    pub(super) fn guard<T>(&self, cx: &Context<R>, result: Result<T>) -> Result<T> {
-        result.inspect_err(|error| self.fail(cx, error))
-    }
-
-    pub(super) fn count<T>(&self, change: impl FnOnce(&mut Activity) -> T) -> T {
-        change(&mut self.activity.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-}
+use crate::{Context, Index, Result, Store};
 
 /// The redo log of a store, with its data file. A run needs a thread for its [`Writer`] and one for
 /// its [`Checkpointer`].
 pub struct Log<R: Runtime> {
-    pub(super) shared: Arc<Shared<R>>,
+    pub(super) state: Arc<LogState<R>>,
     pub(super) writer: Writer<R>,
     pub(super) checkpointer: Checkpointer<R>,
     pub(super) file: DataFile<R>,
@@ -89,27 +26,19 @@ impl<R: Runtime> Log<R> {
     pub(super) fn new(
         cx: &Context<R>,
         store: &Arc<Store<R>>,
-        (disk, settings): (Arc<dyn Disk>, LogSettings),
+        disk: Arc<dyn Disk>,
+        settings: LogSettings,
         control: Control,
-        (start, pages): (Lsn, u32),
+        start: Lsn,
+        pages: u32,
     ) -> Self {
-        let shared = Arc::new(Shared {
-            disk,
-            settings,
-            segments: control.segments,
-            written: Mark::new(cx, start),
-            synced: Mark::new(cx, start),
-            checkpointed: Mark::new(cx, control.checkpoint.unwrap_or(start)),
-            failed: Word::default(),
-            failure: OnceLock::new(),
-            activity: Mutex::default(),
-        });
+        let state = Arc::new(LogState::new(cx, disk, settings, &control, start));
         let buffer = Buffer::new(settings.buffer_bytes, start);
         Self {
-            file: DataFile::new(shared.clone(), control.page_size, pages),
-            writer: Writer::new(shared.clone(), buffer, start),
+            file: DataFile::new(state.clone(), control.page_size, pages),
+            writer: Writer::new(state.clone(), buffer, start),
             checkpointer: Checkpointer::new(store, control),
-            shared,
+            state,
         }
     }
 
@@ -122,29 +51,29 @@ impl<R: Runtime> Log<R> {
     /// may be held, since a full log makes it wait for a checkpoint too.
     #[inline(never)]
     pub fn commit(&self, cx: &Context<R>) -> Result<()> {
-        let shared = &*self.shared;
+        let state = &*self.state;
         if let Some(end) = cx.uncommitted.take() {
-            self.writer.wait_for(cx, end, shared.settings.commit);
-            let (log_bytes, age) = (shared.settings.log_bytes, end - shared.checkpointed.get(cx));
+            self.writer.wait_for(cx, end, state.settings.commit);
+            let (log_bytes, age) = (state.settings.log_bytes, end - state.checkpointed.get(cx));
             if age >= log_bytes / 4 {
                 self.checkpointer.wake(cx);
             }
             if age > log_bytes {
-                shared.checkpointed.wait_for(cx, Lsn(end.0 - log_bytes));
+                state.checkpointed.wait_for(cx, Lsn(end.0 - log_bytes));
             }
         }
-        shared.check(cx)
+        state.check(cx)
     }
 
     /// What it has done.
     pub fn activity(&self) -> Activity {
-        self.shared.count(|activity| *activity)
+        self.state.count(|activity| *activity)
     }
 
     /// Whether changes are logged.
     #[inline(always)]
     pub(crate) fn records(&self) -> bool {
-        self.shared.settings.commit != Commit::Off
+        self.state.settings.commit != Commit::Off
     }
 
     /// Commits the thread's mtr, which still holds every page that it changed. It waits only if the
@@ -153,7 +82,7 @@ impl<R: Runtime> Log<R> {
     pub(crate) fn append(&self, cx: &Context<R>, index: &Index<R>) {
         if std::thread::panicking() {
             // The pages are about to be let go half changed, and must never reach the disk.
-            return self.shared.fail(cx, &"a thread panicked inside an mtr");
+            return self.state.fail(cx, &"a thread panicked inside an mtr");
         }
         let mut group = cx.group.borrow_mut();
         let (bytes, pages) = group.finish(index.id());
@@ -202,7 +131,7 @@ impl<R: Runtime> Store<R> {
         earlier.into_iter().try_for_each(|(file, _)| disk.remove(file))?;
 
         let pages = self.peak_pages(cx);
-        let log = self.attach(Log::new(cx, self, (disk, settings), control, (start, pages)));
+        let log = self.attach(Log::new(cx, self, disk, settings, control, start, pages));
         if log.records() {
             log.checkpointer.write_loaded(cx, start)?;
         }

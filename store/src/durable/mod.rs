@@ -23,6 +23,7 @@ mod log;
 mod lsn;
 mod recovery;
 mod settings;
+mod state;
 mod writer;
 
 pub use checkpoint::Checkpointer;
@@ -30,8 +31,9 @@ pub use disk::{Disk, FileId, NoDisk, SECTOR};
 pub use folder::Folder;
 pub(crate) use format::Group;
 pub use format::StoredTree;
-pub use log::{Activity, Log};
+pub use log::Log;
 pub use lsn::Lsn;
 pub use recovery::{Recovery, Replay};
 pub use settings::{Commit, Growth, LogSettings};
+pub use state::Activity;
 pub use writer::Writer;

@@ -6,8 +6,8 @@ use smo_runtime::{Backoff, Io, Locked, Runtime, Signal, Word};
 
 use super::buffer::Buffer;
 use super::format::block::{self, PAYLOAD};
-use super::log::Shared;
 use super::lsn::log_latch;
+use super::state::LogState;
 use super::{Commit, FileId, Lsn, SECTOR};
 use crate::{Context, Result};
 
@@ -27,7 +27,7 @@ struct Tail {
 
 /// Takes groups from the buffer to the disk. While no thread serves it, those who wait do its work.
 pub struct Writer<R: Runtime> {
-    shared: Arc<Shared<R>>,
+    state: Arc<LogState<R>>,
     buffer: Buffer<R>,
     tail: Locked<R, Tail>,
     /// How far the log is synced. Its latch is held throughout a sync.
@@ -38,11 +38,11 @@ pub struct Writer<R: Runtime> {
 }
 
 impl<R: Runtime> Writer<R> {
-    pub(super) fn new(shared: Arc<Shared<R>>, buffer: Buffer<R>, start: Lsn) -> Self {
-        let file = shared.segments.place(start);
+    pub(super) fn new(state: Arc<LogState<R>>, buffer: Buffer<R>, start: Lsn) -> Self {
+        let file = state.segments.place(start);
         let tail = Tail { end: start, stream: Vec::new(), blocks: Vec::new(), file };
         Self {
-            shared,
+            state,
             buffer,
             tail: Locked::new(log_latch(), tail),
             durable: Locked::new(log_latch(), start),
@@ -67,7 +67,7 @@ impl<R: Runtime> Writer<R> {
                 // Whoever has seen it serving has reserved already, and is served below.
                 self.serving.fetch_sub(cx, 1);
             }
-            self.write_up_to(cx, self.buffer.reserved(cx), self.shared.settings.commit)?;
+            self.write_up_to(cx, self.buffer.reserved(cx), self.state.settings.commit)?;
             if stopping {
                 return Ok(());
             }
@@ -96,8 +96,8 @@ impl<R: Runtime> Writer<R> {
 
     /// Waits until the log is written or synced up to `lsn`, or has failed.
     pub(super) fn wait_for(&self, cx: &Context<R>, lsn: Lsn, stage: Commit) {
-        let shared = &*self.shared;
-        let mark = if stage == Commit::Fsync { &shared.synced } else { &shared.written };
+        let state = &*self.state;
+        let mark = if stage == Commit::Fsync { &state.synced } else { &state.written };
         if mark.get(cx) >= lsn {
             return;
         }
@@ -120,15 +120,15 @@ impl<R: Runtime> Writer<R> {
     fn write_up_to(&self, cx: &Context<R>, lsn: Lsn, stage: Commit) -> Result<()> {
         let mut backoff = Backoff::default();
         loop {
-            let written = self.shared.written.get(cx);
-            self.shared.check(cx)?;
+            let written = self.state.written.get(cx);
+            self.state.check(cx)?;
             if stage == Commit::Fsync {
                 self.sync(cx, written)?;
             }
             if written >= lsn {
                 return Ok(());
             }
-            if !self.shared.guard(cx, self.write_ready(cx))? {
+            if !self.state.guard(cx, self.write_ready(cx))? {
                 backoff.snooze(cx, log_latch());
             }
         }
@@ -136,55 +136,55 @@ impl<R: Runtime> Writer<R> {
 
     /// Writes the groups that are ready, and says whether there were any.
     fn write_ready(&self, cx: &Context<R>) -> Result<bool> {
-        let (shared, tail) = (&*self.shared, &mut *self.tail.lock(cx));
+        let (state, tail) = (&*self.state, &mut *self.tail.lock(cx));
         let end = self.buffer.take(cx, tail.end, &mut tail.stream);
-        let synced = shared.synced.get(cx);
+        let synced = state.synced.get(cx);
         // After a failure nobody waits for room, so what was just taken may be anything.
-        shared.check(cx)?;
+        state.check(cx)?;
         if end == tail.end {
             return Ok(false);
         }
         let _phase = cx.phase("log write");
         let (mut start, mut stream) = (block::start_of(tail.end), tail.stream.as_slice());
         while !stream.is_empty() {
-            let (file, offset) = shared.segments.place(start);
-            let room = (shared.segments.file_bytes() - offset) as usize / SECTOR * PAYLOAD;
+            let (file, offset) = state.segments.place(start);
+            let room = (state.segments.file_bytes() - offset) as usize / SECTOR * PAYLOAD;
             let (part, rest) = stream.split_at(room.min(stream.len()));
             tail.blocks.clear();
             block::encode(part, start, synced, &mut tail.blocks);
             let reach = (file, offset + tail.blocks.len() as u64);
-            if shared.settings.commit == Commit::Fsync && reach > tail.file {
-                let len = reach.1.next_multiple_of(ZEROED_AHEAD).min(shared.segments.file_bytes());
+            if state.settings.commit == Commit::Fsync && reach > tail.file {
+                let len = reach.1.next_multiple_of(ZEROED_AHEAD).min(state.segments.file_bytes());
                 tail.blocks.resize((len - offset) as usize, 0);
                 tail.file = (file, len);
             }
             cx.io(Io::Write { bytes: tail.blocks.len() as u64 });
-            shared.disk.write(file, offset, &tail.blocks)?;
+            state.disk.write(file, offset, &tail.blocks)?;
             (start, stream) = (start + part.len() as u64, rest);
         }
         tail.stream.drain(..tail.stream.len() / PAYLOAD * PAYLOAD);
         let bytes = end - std::mem::replace(&mut tail.end, end);
-        shared.count(|activity| {
+        state.count(|activity| {
             activity.log_writes += 1;
             activity.log_bytes += bytes;
         });
-        shared.written.advance(cx, bytes);
+        state.written.advance(cx, bytes);
         Ok(true)
     }
 
     /// Syncs all that is written, unless the log is durable up to `lsn` already.
     fn sync(&self, cx: &Context<R>, lsn: Lsn) -> Result<()> {
-        let (shared, mut durable) = (&*self.shared, self.durable.lock(cx));
-        let written = shared.written.get(cx);
-        shared.check(cx)?;
+        let (state, mut durable) = (&*self.state, self.durable.lock(cx));
+        let written = state.written.get(cx);
+        state.check(cx)?;
         if *durable < lsn {
             let _phase = cx.phase("log sync");
-            for segment in shared.segments.number(*durable)..=shared.segments.number(written) {
-                shared.guard(cx, shared.disk.sync(FileId::Redo(segment)))?;
+            for segment in state.segments.number(*durable)..=state.segments.number(written) {
+                state.guard(cx, state.disk.sync(FileId::Redo(segment)))?;
                 cx.io(Io::Sync);
             }
-            shared.count(|activity| activity.log_syncs += 1);
-            shared.synced.advance(cx, written - std::mem::replace(&mut *durable, written));
+            state.count(|activity| activity.log_syncs += 1);
+            state.synced.advance(cx, written - std::mem::replace(&mut *durable, written));
         }
         Ok(())
     }

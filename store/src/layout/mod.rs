@@ -2,6 +2,7 @@
 
 mod dense;
 mod edit;
+mod fit;
 mod innodb;
 mod kind;
 

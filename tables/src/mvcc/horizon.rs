@@ -3,7 +3,7 @@
 use crossbeam_utils::CachePadded;
 use smo_runtime::{PerThread, Runtime, Thread, Word};
 
-use super::CommitNo;
+use crate::stamp::CommitNo;
 
 const UNPINNED: u64 = 0;
 

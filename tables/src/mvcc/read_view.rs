@@ -5,10 +5,12 @@
 
 use smo_runtime::{Class, LatchId, Locked, Runtime, Thread, Work};
 
-use super::{CommitNo, Horizon, View, Visibility, Writer};
+use super::horizon::Horizon;
+use super::visibility::{View, Visibility};
 use crate::Counts;
 use crate::row::Version;
-use crate::undo::{Address, Ending, UndoLog};
+use crate::stamp::{Address, CommitNo, Writer};
+use crate::undo::{Ending, UndoLog};
 
 /// What the next snapshot will be a copy of.
 pub(super) struct ReadViews<R: Runtime>(Locked<R, View>);

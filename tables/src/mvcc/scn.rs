@@ -6,10 +6,12 @@
 use crossbeam_utils::CachePadded;
 use smo_runtime::{Runtime, Thread, Word};
 
-use super::{CommitNo, Horizon, View, Visibility, Writer};
+use super::horizon::Horizon;
+use super::visibility::{View, Visibility};
 use crate::Counts;
 use crate::row::Version;
-use crate::undo::{Address, Ending, UndoLog};
+use crate::stamp::{Address, CommitNo, Writer};
+use crate::undo::{Ending, UndoLog};
 
 /// The last commit number given out.
 pub(super) struct Clock<R: Runtime>(CachePadded<Word<R>>);

@@ -8,9 +8,10 @@ use smo_runtime::Runtime;
 use smo_store::{Context, Error, Result};
 
 use crate::clustered::Found;
-use crate::mvcc::{View, Writer};
+use crate::mvcc::View;
 use crate::secondary::Entry;
-use crate::undo::{Address, Ending, Garbage};
+use crate::stamp::{Address, Writer};
+use crate::undo::{Ending, Garbage};
 use crate::{Counts, Id, Table};
 
 /// The most records that a scan copies out of a tree at a time.

@@ -8,7 +8,8 @@ use std::path::Path;
 pub use constants::Constant;
 use smo_text::{Limits, format};
 
-use super::Simulation;
+/// The most hardware threads that can be simulated.
+pub(super) const MAX_CORES: usize = 256;
 
 const BUILT_IN: &[(&str, &str)] = &[
     ("epyc-64", include_str!("../../../machines/epyc-64.toml")),
@@ -84,12 +85,12 @@ impl Machine {
             .map_err(|error| MachineError(format!("machine profile {}: {error}", path.display())))
     }
 
-    /// How many hardware threads it has, up to [`Simulation::MAX_CORES`].
+    /// How many hardware threads it has, up to the most that can be simulated.
     pub fn cores(&self) -> usize {
         use Constant::*;
         let counts = [Sockets, DiesPerSocket, ComplexesPerDie, CoresPerComplex, ThreadsPerCore];
         let all: f64 = counts.into_iter().map(|count| self.get(count)).product();
-        (all as usize).min(Simulation::MAX_CORES)
+        (all as usize).min(MAX_CORES)
     }
 
     /// A constant's value, in the unit that ends its key.

@@ -1,10 +1,10 @@
 //! Where each hardware thread sits, and how far it is from the others.
 
-use crate::sim::{Constant, Machine, Simulation};
+use crate::sim::machine::{Constant, MAX_CORES, Machine};
 
 /// A set of hardware threads.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct CpuSet([u64; Simulation::MAX_CORES / 64]);
+pub(super) struct CpuSet([u64; MAX_CORES / 64]);
 
 impl CpuSet {
     #[inline]

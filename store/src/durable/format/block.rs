@@ -8,8 +8,7 @@
 //! A crash leaves each block as some write made it, or blank. So a block that fails its checksum is
 //! damage, never the log's end. The last block is written again as it fills.
 
-use super::control::VERSION;
-use super::{Fields, is_sealed, is_zeros, seal};
+use super::{Fields, VERSION, is_sealed, is_zeros, seal};
 use crate::{FileId, Lsn, SECTOR};
 
 const HEADER: usize = 24;

@@ -1,12 +1,10 @@
 //! The control file: one sector that says what the store holds and where recovery starts.
 
 use super::block::Segments;
-use super::{Fields, is_sealed, seal};
+use super::{Fields, VERSION, is_sealed, seal};
 use crate::{Disk, Error, FileId, LayoutKind, Lsn, PageNo, Result, SECTOR, Shape};
 
 const MAGIC: [u8; 8] = *b"smo-data";
-/// The version of all the files' formats.
-pub(super) const VERSION: u16 = 1;
 /// Each layout, at the position that stands for it.
 const LAYOUTS: [LayoutKind; 2] = [LayoutKind::InnoDb, LayoutKind::Dense];
 

@@ -10,6 +10,9 @@ pub use control::StoredTree;
 pub(crate) use group::Group;
 pub(super) use group::{Change, Records};
 
+/// The version of all the files' formats.
+const VERSION: u16 = 1;
+
 fn crc32c(bytes: &[u8]) -> u32 {
     crc_fast::checksum(crc_fast::CrcAlgorithm::Crc32Iscsi, bytes) as u32
 }

@@ -18,7 +18,7 @@ use smo_runtime::Native;
 use self::pages::PageTable;
 use super::format::Control;
 use super::{Commit, Disk, FileId, Growth, Log, LogSettings, Lsn, StoredTree};
-use crate::{Arena, Context, Error, PageNo, Result, Store, StoreConfig};
+use crate::{Arena, Context, PageNo, Result, Store, StoreConfig};
 
 /// The largest mtr of a repair is a few pages' worth.
 const BUFFER_PAGES: usize = 16;
@@ -118,18 +118,12 @@ impl Recovery {
         let mut settings = LogSettings::new(Commit::Write, Growth::Ahead);
         (settings.buffer_bytes, settings.growth_bytes) = (BUFFER_PAGES * control.page_size, 0);
         let pages = store.peak_pages(cx);
-        let log = store.attach(Log::new(cx, &store, (disk, settings), control, (start, pages)));
+        let log = store.attach(Log::new(cx, &store, disk, settings, control, start, pages));
         log.checkpointer.checkpoint(cx)?;
         let repaired = repair(cx)?;
         if log.writer.reserved(cx) > start {
             log.checkpointer.checkpoint(cx)?;
         }
         Ok(repaired)
-    }
-}
-
-impl Error {
-    pub(super) fn damaged(problem: String) -> Self {
-        Self::Damaged(problem.into())
     }
 }

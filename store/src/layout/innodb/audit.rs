@@ -1,7 +1,6 @@
 //! Checking that a page's list, directory, heap and header agree.
 
 use super::InnoDb;
-use super::directory::owner;
 use super::format::*;
 use crate::{Bytes, Layout};
 
@@ -118,7 +117,7 @@ mod tests {
         type Damage = fn(Bytes<'_>);
         let kinds: [(&str, Damage); 8] = [
             ("does not own", |page| set_owned(page, owner(page, 2), 7)),
-            ("does not own", |page| super::super::directory::set_owner(page, 2, owner(page, 3))),
+            ("does not own", |page| set_owner(page, 2, owner(page, 3))),
             ("linked twice", |page| set_next(page, next(page, owner(page, 2)), owner(page, 1))),
             ("claims 35 records", |page| page.set_short(N_RECS, 35)),
             ("garbage", |page| page.set_short(GARBAGE, 1)),

@@ -3,7 +3,6 @@
 use smo_runtime::Work;
 
 use super::InnoDb;
-use super::directory::set_owner;
 use super::format::*;
 use super::heap::free_chain;
 use crate::bytes::PageBuf;
@@ -111,7 +110,7 @@ impl InnoDb {
 
         let first = next(page, after);
         let group = self.before(page, first).0.next_group;
-        let (mut kept, mut record) = (0, super::directory::owner(page, group - 1));
+        let (mut kept, mut record) = (0, owner(page, group - 1));
         while record != after {
             record = next(page, record);
             kept += 1;

@@ -12,21 +12,6 @@ use crate::{Bytes, Key};
 /// The parts into which one round of a search divides the directory.
 const WAYS: usize = 8;
 
-#[inline(always)]
-fn offset(page: Bytes<'_>, group: usize) -> usize {
-    (page.size() - TRAILER - SLOT_SIZE).wrapping_sub(group * SLOT_SIZE)
-}
-
-#[inline(always)]
-pub(super) fn owner(page: Bytes<'_>, group: usize) -> usize {
-    page.short(offset(page, group))
-}
-
-#[inline(always)]
-pub(super) fn set_owner(page: Bytes<'_>, group: usize, record: usize) {
-    page.set_short(offset(page, group), record);
-}
-
 /// A place in the record list.
 pub(super) struct Place {
     pub(super) record: usize,
@@ -100,7 +85,7 @@ impl InnoDb {
         };
         let new_owner = (0..MIN_OWNED).fold(owner(page, group - 1), |record, _| next(page, record));
         let moved = (groups - group) * SLOT_SIZE;
-        page.copy(offset(page, groups), page, offset(page, groups - 1), moved);
+        page.copy(slot_offset(page, groups), page, slot_offset(page, groups - 1), moved);
         page.set_short(N_SLOTS, groups + 1);
         set_owner(page, group, new_owner);
         set_owned(page, new_owner, MIN_OWNED);
@@ -145,7 +130,12 @@ fn balance(page: Bytes<'_>, group: usize) {
     } else {
         let last = page.short(N_SLOTS) - 1;
         set_owned(page, upper, size + upper_size);
-        page.copy(offset(page, last - 1), page, offset(page, last), (last - group) * SLOT_SIZE);
+        page.copy(
+            slot_offset(page, last - 1),
+            page,
+            slot_offset(page, last),
+            (last - group) * SLOT_SIZE,
+        );
         page.set_short(N_SLOTS, last);
     }
 }

@@ -1,4 +1,5 @@
-//! The offsets of a COMPACT index page, and the five-byte header before each record's origin.
+//! The offsets of a COMPACT index page, its directory's slots, and the five-byte header before each
+//! record's origin.
 
 use smo_runtime::Work;
 
@@ -113,6 +114,23 @@ pub(super) fn set_heap_no(page: Bytes<'_>, record: usize, heap_no: usize, kind: 
     page.set_short(record - 4, heap_no << 3 | kind as usize);
 }
 
+/// Where the directory keeps the owner of this group.
+#[inline(always)]
+pub(super) fn slot_offset(page: Bytes<'_>, group: usize) -> usize {
+    (page.size() - TRAILER - SLOT_SIZE).wrapping_sub(group * SLOT_SIZE)
+}
+
+/// The last record of this group.
+#[inline(always)]
+pub(super) fn owner(page: Bytes<'_>, group: usize) -> usize {
+    page.short(slot_offset(page, group))
+}
+
+#[inline(always)]
+pub(super) fn set_owner(page: Bytes<'_>, group: usize, record: usize) {
+    page.set_short(slot_offset(page, group), record);
+}
+
 /// Makes this an index page with no records and a blank header.
 pub(super) fn create(page: Bytes<'_>) -> Work {
     page.zero(0, HEAP_START);
@@ -139,7 +157,7 @@ pub(super) fn empty(page: Bytes<'_>) -> Work {
         INFIMUM - RECORD_HEADER,
         b"\x01\x00\x02\x00\x0dinfimum\0\x01\x00\x0b\x00\x00supremum",
     );
-    super::directory::set_owner(page, 0, INFIMUM);
-    super::directory::set_owner(page, 1, SUPREMUM);
+    set_owner(page, 0, INFIMUM);
+    set_owner(page, 1, SUPREMUM);
     Work::write(0, HEAP_START)
 }

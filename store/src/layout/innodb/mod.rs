@@ -72,7 +72,7 @@ impl InnoDb {
 
     /// The last record before the supremum: the high key, if there is one.
     fn last_record(&self, page: Bytes<'_>) -> usize {
-        let mut record = directory::owner(page, page.short(N_SLOTS).saturating_sub(2));
+        let mut record = owner(page, page.short(N_SLOTS).saturating_sub(2));
         for _ in 0..MAX_OWNED {
             match next(page, record) {
                 SUPREMUM => break,
