@@ -20,9 +20,11 @@ mod protocol;
 mod registry;
 mod tree;
 
+pub use blink::merge_under;
 pub use check::{Checker, Damage, Survey, check};
-pub use common::{Merge, Shrink, couple_down, merge_under, scan_leaves, wants_merge};
+pub use common::{Merge, Shrink, scan_leaves, wants_merge};
 pub use crew::{Crew, CrewError, Outcome};
+pub use polar::couple_down;
 pub use protocol::{Info, OptionInfo, Options, Protocol};
 pub use registry::{Choice, ChoiceError, Protocols};
 pub use tree::{Background, Place, Row, Tree, Visit};

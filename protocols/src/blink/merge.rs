@@ -1,23 +1,24 @@
 //! Merging under index S, alongside splits.
 
 use smo_runtime::Runtime;
-use smo_store::{Context, Key, Layout, Level, PageNo, Pages, Result};
+use smo_store::{Context, Key, Layout, Level, Mtr, PageNo, PageX, Pages, Result};
 
 use super::Blink;
-use crate::common::{Merge, Shrink, merge_under};
+use crate::common::{Merge, Pair, Shrink, wants_merge};
 
 impl<R: Runtime, L: Layout> Shrink<R, L> for Blink<R, L> {
     /// One mtr, which takes the parent and then its children from left to right, as a post does.
     fn merge(&self, cx: &Context<R>, key: Key, level: Level) -> Result<Option<Merge>> {
-        let (merge, gone) = {
-            let mtr = self.pages.begin(cx);
-            let latch = |number| mtr.exclusive(number);
-            let Some((parent, _)) = self.descend(cx, key, level.above(), latch, |_| {}) else {
-                return Ok(None);
-            };
-            merge_under(&mtr, &self.pages, parent, key)
+        let mtr = self.pages.begin(cx);
+        let latch = |number| mtr.exclusive(number);
+        let Some((parent, _)) = self.descend(cx, key, level.above(), latch, |_| {}) else {
+            return Ok(None);
         };
-        gone.inspect(|&page| self.release(cx, page, level));
+        let (merge, gone) = merge_under(&mtr, &self.pages, parent, key);
+        mtr.commit();
+        if let Some(page) = gone {
+            self.release(cx, page, level);
+        }
         Ok(Some(merge))
     }
 
@@ -30,4 +31,33 @@ impl<R: Runtime, L: Layout> Shrink<R, L> for Blink<R, L> {
     fn release(&self, cx: &Context<R>, page: PageNo, level: Level) {
         self.allocator.pool.retire(cx, &self.pages, page, level);
     }
+}
+
+/// Merges the child of `parent` that covers `key` with a sibling, in the mtr that holds `parent`.
+/// Latches the left page, the right page and the page after it, in that order. Returns also the page
+/// that is now out of the tree.
+pub fn merge_under<R: Runtime, L: Layout>(
+    mtr: &Mtr<'_, R, L>,
+    pages: &Pages<R, L>,
+    mut parent: PageX<'_, '_, R, L>,
+    key: Key,
+) -> (Merge, Option<PageNo>) {
+    let cx = mtr.cx();
+    let _phase = cx.phase("merge");
+    let mut merge = Merge::default();
+    let mut gone = None;
+    if let Some(pair) = Pair::around(cx, pages, &parent, key) {
+        let mut left = mtr.exclusive(pair.left);
+        let right = mtr.exclusive(pair.right.child());
+        // A flagged page must stay, since the thread that posts its split comes back to it by number.
+        if Pair::can_merge(&left, &right) && !right.split_is_incomplete() {
+            left.absorb_right(right);
+            parent.remove(pair.slot);
+            merge.seam = Some(pair.right.key());
+            merge.again = wants_merge(cx, pages, &left);
+            gone = Some(pair.right.child());
+        }
+    }
+    merge.parent = wants_merge(cx, pages, &parent);
+    (merge, gone)
 }

@@ -10,6 +10,7 @@ use smo_runtime::{LatchGuard, Runtime};
 use smo_store::{Context, Epoch, Key, Layout, Level, Pages, Record, Refill, Result, Storage};
 
 use self::descend::Path;
+pub use self::merge::merge_under;
 use self::split::Attempt;
 use crate::common::{Allocator, Shrink, scan_leaves, wants_merge};
 use crate::{Background, Info, OptionInfo, Options, Place, Protocol, Tree, Visit};

@@ -63,33 +63,6 @@ pub(crate) fn move_right<'a, R: Runtime, L: Layout, G: Deref<Target = Page<'a, R
     }
 }
 
-/// Descends by latch coupling to the page of `level` that covers `key`, and follows high keys on the
-/// way. Holds at most two pages at a time. Returns that page, taken by `latch`, and the key's place in
-/// it, unless the tree has no such level.
-#[inline]
-pub fn couple_down<'a, R: Runtime, L: Layout, G: Deref<Target = Page<'a, R, L>>>(
-    cx: &'a Context<R>,
-    pages: &'a Pages<R, L>,
-    key: Key,
-    level: Level,
-    latch: impl Fn(PageNo) -> G,
-) -> Option<(G, Cursor)> {
-    let shared = |number| pages.shared(cx, number);
-    let target = match enter_root(cx, pages, level, &latch) {
-        Start::Below => return None,
-        Start::Arrived(root) => root,
-        Start::Above(mut page) => loop {
-            let (parent, cursor) = move_right(cx, page, key, shared);
-            let child = parent.child(cursor.slot);
-            if parent.level() == level.above() {
-                break latch(child);
-            }
-            page = shared(child);
-        },
-    };
-    Some(move_right(cx, target, key, latch))
-}
-
 /// Visits the rows from `cursor` on. Takes each leaf before it lets go of the last, so no row can move
 /// from ahead of the scan to behind it.
 pub fn scan_leaves<'a, R: Runtime, L: Layout>(

@@ -4,9 +4,7 @@
 //! different parents can merge once their parents have. How a merge is latched is each protocol's own.
 
 use smo_runtime::Runtime;
-use smo_store::{
-    Context, Key, Layout, Level, Mtr, Page, PageNo, PageX, Pages, Pointer, Result, Slot,
-};
+use smo_store::{Context, Key, Layout, Level, Page, PageNo, Pages, Pointer, Result, Slot};
 
 /// Whether a page that has just lost a record is worth a merge's latches. It reads the siblings with
 /// no latch: a wrong answer costs an attempt, or leaves the merge to the next delete.
@@ -127,30 +125,4 @@ fn take_only_child<R: Runtime, L: Layout>(
     let taken = child.is_alone().then(|| (child.number(), child.level()))?;
     root.pull_up(child);
     Some(taken)
-}
-
-/// Merges the child of `parent` that covers `key` with a sibling, in the mtr that holds `parent`.
-/// Latches the left page, the right page and the page after it, in that order. Returns also the page
-/// that is now out of the tree.
-pub fn merge_under<R: Runtime, L: Layout>(
-    mtr: &Mtr<'_, R, L>,
-    pages: &Pages<R, L>,
-    mut parent: PageX<'_, '_, R, L>,
-    key: Key,
-) -> (Merge, Option<PageNo>) {
-    let cx = mtr.cx();
-    let _phase = cx.phase("merge");
-    let (mut merge, mut gone) = (Merge::default(), None);
-    if let Some(pair) = Pair::around(cx, pages, &parent, key) {
-        let (mut left, right) = (mtr.exclusive(pair.left), mtr.exclusive(pair.right.child()));
-        // A flagged page's poster will come back to it by number.
-        if Pair::can_merge(&left, &right) && !right.split_is_incomplete() {
-            left.absorb_right(right);
-            parent.remove(pair.slot);
-            (merge.seam, merge.again, gone) =
-                (Some(pair.right.key()), wants_merge(cx, pages, &left), Some(pair.right.child()));
-        }
-    }
-    merge.parent = wants_merge(cx, pages, &parent);
-    (merge, gone)
 }

@@ -4,7 +4,7 @@ use smo_runtime::Runtime;
 use smo_store::{Context, Layout, Level, Page, Record, Result, Slot};
 
 use super::Olc;
-use super::reshape::Abort;
+use super::split::Abort;
 use crate::common::{Item, Shrink, wants_merge};
 
 /// What to do to one row.

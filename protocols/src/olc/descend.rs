@@ -6,11 +6,11 @@ use smo_store::{Context, Key, Layout, Level, Page, PageO, Slot};
 use super::Olc;
 
 /// A page and its parent, unless it is the root. When the page's read began, the parent led to it.
-pub(super) type Found<'a, R, L> = (Option<PageO<'a, R, L>>, PageO<'a, R, L>);
+pub(crate) type Found<'a, R, L> = (Option<PageO<'a, R, L>>, PageO<'a, R, L>);
 
 /// Runs `attempt` until it meets no conflict.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn until_valid<R: Runtime, T>(
+pub(crate) fn until_valid<R: Runtime, T>(
     cx: &Context<R>,
     mut attempt: impl FnMut() -> Result<T, Conflict>,
 ) -> T {
@@ -51,7 +51,7 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn find_leaf<'a>(
+    pub(crate) fn find_leaf<'a>(
         &'a self,
         cx: &'a Context<R>,
         key: Key,

@@ -2,14 +2,16 @@
 
 mod batch;
 mod descend;
+mod merge;
 mod read;
-mod reshape;
+mod split;
 mod write;
 
 use smo_runtime::Runtime;
 use smo_store::{Context, Key, Layout, PageNo, Pages, Result, Storage};
 
 pub(crate) use self::batch::Change;
+pub(crate) use self::descend::until_valid;
 use crate::{Info, Options, Place, Protocol, Tree, Visit};
 
 pub(crate) struct OlcProtocol;
@@ -37,7 +39,7 @@ impl<R: Runtime, L: Layout> Tree<R> for Olc<R, L> {
 
     #[inline]
     fn put(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<Place> {
-        self.put_if(cx, key, value, || true).map(|leaf| leaf.map_or(Place::Unknown, Place::Leaf))
+        self.put_row(cx, key, value).map(Place::Leaf)
     }
 
     #[inline]
@@ -46,7 +48,7 @@ impl<R: Runtime, L: Layout> Tree<R> for Olc<R, L> {
     }
 
     fn delete(&self, cx: &Context<R>, key: Key) -> Result<()> {
-        self.delete_if(cx, key, || true).map(drop)
+        self.delete_row(cx, key)
     }
 
     fn scan(&self, cx: &Context<R>, from: Key, visit: &mut Visit<'_>) {

@@ -1,7 +1,4 @@
-//! Writing one row.
-//!
-//! Each write asks `allowed` once it has the leaf latched, and changes nothing if that says no. A
-//! protocol built on top can so call off a write that was delayed.
+//! Writing one row: descend with no latch, and upgrade only the pages that change.
 
 use smo_runtime::Runtime;
 use smo_store::{Context, Key, Layout, Level, PageNo, Record, Result};
@@ -11,56 +8,40 @@ use super::descend::until_valid;
 use crate::common::{Shrink, wants_merge};
 
 impl<R: Runtime, L: Layout> Olc<R, L> {
-    /// Latches the leaf alone, and its parent too if it must split. Returns the leaf that took the
-    /// row, unless the put was called off.
+    /// Latches the leaf alone, and its parent too if it must split. Returns the leaf that took the row.
     #[inline(always)]
-    pub(crate) fn put_if(
-        &self,
-        cx: &Context<R>,
-        key: Key,
-        value: &[u8],
-        allowed: impl Fn() -> bool,
-    ) -> Result<Option<PageNo>> {
+    pub(super) fn put_row(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<PageNo> {
         let row = Record::new(key, value);
         self.until_written(cx, key, || {
             let mtr = self.pages.begin(cx);
             let (parent, leaf) = self.find_leaf(cx, key, |_, _| {})?;
             let mut leaf = leaf.upgrade(&mtr)?;
-            if !allowed() {
-                return Ok(None);
+            if leaf.try_put(leaf.seek(key), row) {
+                return Ok(leaf.number());
             }
-            match leaf.try_put(leaf.seek(key), row) {
-                true => Ok(Some(leaf.number())),
-                false => self.split(&mtr, parent, leaf, row).map(Some),
-            }
+            let home = self.split(&mtr, parent, leaf, row)?;
+            mtr.commit();
+            Ok(home)
         })
     }
 
-    /// Latches nothing if there is no such row. Returns false if the delete was called off.
+    /// Latches nothing if there is no such row. Any merge follows in an mtr of its own.
     #[inline(always)]
-    pub(crate) fn delete_if(
-        &self,
-        cx: &Context<R>,
-        key: Key,
-        allowed: impl Fn() -> bool,
-    ) -> Result<bool> {
+    pub(super) fn delete_row(&self, cx: &Context<R>, key: Key) -> Result<()> {
         let sparse = until_valid(cx, || {
             let mtr = self.pages.begin(cx);
             let (_, leaf) = self.find_leaf(cx, key, |_, _| {})?;
             let cursor = leaf.seek(key);
             if !cursor.found {
-                return leaf.validate().map(|()| Some(false));
+                return leaf.validate().map(|()| false);
             }
             let mut leaf = leaf.upgrade(&mtr)?;
-            if !allowed() {
-                return Ok(None);
-            }
             leaf.remove(cursor.slot);
-            Ok(Some(wants_merge(cx, &self.pages, &leaf)))
+            let sparse = wants_merge(cx, &self.pages, &leaf);
+            drop(leaf);
+            mtr.commit();
+            Ok(sparse)
         });
-        if sparse == Some(true) {
-            self.shrink(cx, key, Level::LEAF)?;
-        }
-        Ok(sparse.is_some())
+        if sparse { self.shrink(cx, key, Level::LEAF) } else { Ok(()) }
     }
 }

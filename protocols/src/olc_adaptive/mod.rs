@@ -1,5 +1,6 @@
 #![doc = include_str!("README.md")]
 
+mod direct;
 mod flush;
 mod ring;
 mod switch;
@@ -9,6 +10,7 @@ use std::ops::ControlFlow;
 use smo_runtime::{Class, LatchId, Locked, PerThread, Runtime};
 use smo_store::{Context, Key, Layout, PageNo, Pages, Result, Storage};
 
+use self::direct::Direct;
 use self::ring::Ring;
 use self::switch::Switch;
 use crate::common::Desk;
@@ -59,22 +61,19 @@ impl<R: Runtime, L: Layout> Adaptive<R, L> {
         loop {
             let mode = self.switch.mode(cx);
             if mode.is_direct() {
-                // The ring may open while this write is on its way. Were it to land after a buffered
-                // write that is flushed and still in the ring, readers would see the two in both orders.
-                let (waits, still_direct) = (cx.waits(), || self.switch.mode(cx).is_direct());
                 let written = match value {
-                    Some(value) => self.tree.put_if(cx, key, value, still_direct)?.map(Place::Leaf),
-                    None => self.tree.delete_if(cx, key, still_direct)?.then_some(Place::Unknown),
+                    Some(value) => self.put_direct(cx, key, value)?,
+                    None => self.delete_direct(cx, key)?,
                 };
-                let Some(place) = written else { continue };
-                if value.is_some() {
-                    self.switch.sense(cx, key, cx.waits() != waits, || self.ring.open(cx));
+                if let Direct::Done(place) = written {
+                    return Ok(place);
                 }
-                return Ok(place);
-            }
-            match mode.is_open().then(|| self.ring.append(cx, key, value)).flatten() {
-                Some(ticket) => return self.flush_if_last(cx, ticket).map(|()| Place::Unknown),
-                None => self.switch.wait_out(cx, mode),
+            } else if mode.is_open()
+                && let Some(ticket) = self.ring.append(cx, key, value)
+            {
+                return self.flush_if_last(cx, ticket).map(|()| Place::Unknown);
+            } else {
+                self.switch.wait_out(cx, mode);
             }
         }
     }

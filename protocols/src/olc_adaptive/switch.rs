@@ -85,7 +85,13 @@ impl<R: Runtime> Switch<R> {
     /// Scores a direct put, and calls `open` if it is time to buffer. With no collision, and none
     /// lately, this writes nothing.
     #[inline]
-    pub(super) fn sense(&self, thread: &Thread<R>, key: Key, collided: bool, open: impl FnOnce()) {
+    pub(super) fn score_put(
+        &self,
+        thread: &Thread<R>,
+        key: Key,
+        collided: bool,
+        open: impl FnOnce(),
+    ) {
         let run = self.runs.of(thread);
         if !collided && run.score.peek() == 0 {
             return;

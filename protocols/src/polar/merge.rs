@@ -4,7 +4,8 @@ use smo_runtime::Runtime;
 use smo_store::{Context, Key, Layout, Level, PageX, Pages, Pointer, Result};
 
 use super::Polar;
-use crate::common::{Merge, Pair, Shrink, couple_down, wants_merge};
+use super::descend::couple_down;
+use crate::common::{Merge, Pair, Shrink, wants_merge};
 
 impl<R: Runtime, L: Layout> Shrink<R, L> for Polar<R, L> {
     fn merge(&self, cx: &Context<R>, key: Key, level: Level) -> Result<Option<Merge>> {

@@ -1,16 +1,14 @@
 #![doc = include_str!("README.md")]
 
+mod descend;
 mod merge;
 mod split;
 
-use std::ops::Deref;
-
 use smo_runtime::Runtime;
-use smo_store::{
-    Context, Cursor, Key, Layout, Level, Page, PageNo, Pages, Record, Result, Storage,
-};
+use smo_store::{Context, Key, Layout, Level, Pages, Record, Result, Storage};
 
-use crate::common::{Shrink, couple_down, scan_leaves, wants_merge};
+pub use self::descend::couple_down;
+use crate::common::{Shrink, scan_leaves, wants_merge};
 use crate::{Info, Options, Place, Protocol, Tree, Visit};
 
 pub(crate) struct PolarProtocol;
@@ -29,21 +27,6 @@ impl Protocol for PolarProtocol {
 
 struct Polar<R: Runtime, L: Layout> {
     pages: Pages<R, L>,
-}
-
-impl<R: Runtime, L: Layout> Polar<R, L> {
-    /// The page that covers `key` on a level that is known to be there.
-    #[inline]
-    fn descend<'a, G: Deref<Target = Page<'a, R, L>>>(
-        &'a self,
-        cx: &'a Context<R>,
-        key: Key,
-        level: Level,
-        latch: impl Fn(PageNo) -> G,
-    ) -> (G, Cursor) {
-        couple_down(cx, &self.pages, key, level, latch)
-            .expect("a level that has a link has a level above it")
-    }
 }
 
 impl<R: Runtime, L: Layout> Tree<R> for Polar<R, L> {

@@ -1,17 +1,14 @@
-//! Splits and merges: each is one mtr over a parent and its children.
+//! Splitting: one mtr over a page and its parent. A full parent is split first, in an mtr of its own.
 
 use smo_runtime::{Backoff, Conflict, Count, Runtime};
 use smo_store::{
-    Context, Error, Fence, Key, Layout, Level, Mtr, PageNo, PageO, PageX, Pages, Pointer, Record,
-    Result,
+    Context, Error, Fence, Key, Layout, Level, Mtr, PageNo, PageO, PageX, Pointer, Record, Result,
 };
 
 use super::Olc;
-use super::descend::until_valid;
-use crate::common::{Merge, Shrink, merge_under};
 
 /// Why a write gave up, having changed nothing.
-pub(super) enum Abort {
+pub(crate) enum Abort {
     Conflict(Conflict),
     /// The page on this level must split first.
     FullParent(Level),
@@ -33,7 +30,7 @@ impl From<Error> for Abort {
 impl<R: Runtime, L: Layout> Olc<R, L> {
     /// Runs `attempt`, a write at `key`, until it is done. Holds nothing between attempts.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn until_written<T>(
+    pub(crate) fn until_written<T>(
         &self,
         cx: &Context<R>,
         key: Key,
@@ -52,7 +49,7 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
 
     /// Splits a full leaf and puts `row` in. Returns the page that took it.
     #[cold]
-    pub(super) fn split<'m, 'a>(
+    pub(crate) fn split<'m, 'a>(
         &self,
         mtr: &'m Mtr<'a, R, L>,
         parent: Option<PageO<'a, R, L>>,
@@ -111,24 +108,5 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
         } else {
             Err(Abort::FullParent(parent.level()))
         }
-    }
-}
-
-impl<R: Runtime, L: Layout> Shrink<R, L> for Olc<R, L> {
-    /// The page that goes is freed at once. A reader that comes to it late fails to validate the page
-    /// that led it there, and one that is in it already sees its version change.
-    fn merge(&self, cx: &Context<R>, key: Key, level: Level) -> Result<Option<Merge>> {
-        let merged = until_valid(cx, || {
-            let mtr = self.pages.begin(cx);
-            let parent = self.descend(cx, key, level.above(), |_, _| {})?.1.upgrade(&mtr)?;
-            Ok((parent.level() > level).then(|| merge_under(&mtr, &self.pages, parent, key)))
-        });
-        let Some((merge, gone)) = merged else { return Ok(None) };
-        gone.inspect(|&page| self.release(cx, page, level));
-        Ok(Some(merge))
-    }
-
-    fn pages(&self) -> &Pages<R, L> {
-        &self.pages
     }
 }
