@@ -34,6 +34,7 @@ impl<R: Runtime, L: Layout> Pages<R, L> {
             let mtr = self.begin(cx);
             mtr.exclusive(self.root()).pull_up(mtr.exclusive(top.child()));
             mtr.free(top.child(), level);
+            mtr.commit();
         }
         Ok(())
     }
@@ -69,6 +70,8 @@ impl<R: Runtime, L: Layout> Pages<R, L> {
                     "rows must be loaded in ascending order"
                 );
             }
+            drop(page);
+            mtr.commit();
         }
         Ok(pointers)
     }

@@ -99,13 +99,16 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
             return false;
         };
         let cursor = leaf.seek(key);
-        cx.with_scratch(self.shape().payload_size(Level::LEAF), |payload| {
+        let patched = cx.with_scratch(self.shape().payload_size(Level::LEAF), |payload| {
             let changed = !cursor.beyond && leaf.get(cursor, payload).is_some() && change(payload);
             if changed {
                 leaf.overwrite(cursor.slot, 0, payload);
             }
             changed
-        })
+        });
+        drop(leaf);
+        mtr.commit();
+        patched
     }
 
     fn dump(&self, cx: &Context<R>, number: PageNo, out: &mut PageDump) -> Result<(), String> {
@@ -133,8 +136,9 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
     }
 
     fn copy_page(&self, cx: &Context<R>, number: PageNo, out: &mut [u8]) -> bool {
-        self.try_peek(cx, number)
-            .map(|page| PageS::acquire(page, Mode::Shared).bytes.read(0, out))
-            .is_some()
+        let Some(page) = self.try_peek(cx, number) else { return false };
+        let page = PageS::acquire(page, Mode::Shared);
+        page.bytes.read(0, out);
+        true
     }
 }

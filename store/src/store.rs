@@ -105,7 +105,9 @@ impl<R: Runtime> Store<R> {
         let pages =
             Pages::new(Index { store: self.clone(), id, root, shape, layout: L::KIND, latch });
         if recovered.is_none() {
-            pages.begin(cx).create(root, Level::LEAF);
+            let mtr = pages.begin(cx);
+            mtr.create(root, Level::LEAF);
+            mtr.commit();
         }
         Ok(pages)
     }

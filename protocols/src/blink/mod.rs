@@ -61,15 +61,14 @@ impl<R: Runtime, L: Layout> Tree<R> for Blink<R, L> {
         let _operation = self.enter(cx);
         let (row, mut path) = (Record::new(key, value), Path::default());
         loop {
-            let attempt = {
-                let mtr = self.pages.begin(cx);
-                let latch = |number| mtr.exclusive(number);
-                let (mut leaf, cursor) = self.find_leaf(cx, key, latch, |page| path.remember(page));
-                if leaf.try_put(cursor, row) {
-                    return Ok(Place::Leaf(leaf.number()));
-                }
-                self.split(cx, leaf, row)?
-            };
+            let mtr = self.pages.begin(cx);
+            let latch = |number| mtr.exclusive(number);
+            let (mut leaf, cursor) = self.find_leaf(cx, key, latch, |page| path.remember(page));
+            if leaf.try_put(cursor, row) {
+                return Ok(Place::Leaf(leaf.number()));
+            }
+            let attempt = self.split(cx, leaf, row)?;
+            mtr.commit();
             match attempt {
                 Attempt::Blocked(reason) => self.wait_out(cx, reason)?,
                 Attempt::Done { home, unposted } => {
@@ -89,15 +88,14 @@ impl<R: Runtime, L: Layout> Tree<R> for Blink<R, L> {
 
     fn delete(&self, cx: &Context<R>, key: Key) -> Result<()> {
         let _operation = self.enter(cx);
-        let sparse = {
-            let mtr = self.pages.begin(cx);
-            let (mut leaf, cursor) =
-                self.find_leaf(cx, key, |number| mtr.exclusive(number), |_| {});
-            if cursor.found {
-                leaf.remove(cursor.slot);
-            }
-            cursor.found && wants_merge(cx, &self.pages, &leaf)
-        };
+        let mtr = self.pages.begin(cx);
+        let (mut leaf, cursor) = self.find_leaf(cx, key, |number| mtr.exclusive(number), |_| {});
+        if cursor.found {
+            leaf.remove(cursor.slot);
+        }
+        let sparse = cursor.found && wants_merge(cx, &self.pages, &leaf);
+        drop(leaf);
+        mtr.commit();
         if sparse { self.shrink(cx, key, Level::LEAF) } else { Ok(()) }
     }
 

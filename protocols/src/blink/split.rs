@@ -76,7 +76,9 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
         while let Some(split) = unposted {
             unposted = self.post(cx, split, path).inspect_err(|_| {
                 // The flag stays for recovery. A change to the page wakes those who wait on it.
-                self.pages.begin(cx).exclusive(split.left).set_incomplete_split(true);
+                let mtr = self.pages.begin(cx);
+                mtr.exclusive(split.left).set_incomplete_split(true);
+                mtr.commit();
             })?;
         }
         Ok(())
@@ -104,6 +106,7 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
             match attempt {
                 Attempt::Done { unposted, .. } => {
                     mtr.exclusive(split.left).set_incomplete_split(false);
+                    mtr.commit();
                     return Ok(unposted);
                 }
                 Attempt::Blocked(reason) => {
@@ -146,8 +149,8 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
     /// Upper levels go first, since a flagged parent could not split.
     pub(super) fn finish_splits(&self, cx: &Context<R>) -> Result<u64> {
         let mut finished = 0;
-        for level in (0..self.pages.peek(cx, self.pages.root()).level().get()).rev().map(Level::new)
-        {
+        let root_level = self.pages.peek(cx, self.pages.root()).level();
+        for level in (0..root_level.get()).rev().map(Level::new) {
             let flagged =
                 pages_of_level(cx, &self.pages, level).filter(|page| page.split_is_incomplete());
             let splits = flagged.filter_map(|page| {

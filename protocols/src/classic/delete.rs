@@ -55,7 +55,7 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
             return Ok(());
         }
         let (number, level) = (page.number(), page.level());
-        let gone = match (self.sibling(page.prev()), self.sibling(page.next())) {
+        let gone = match (self.hold_sibling(page.prev()), self.hold_sibling(page.next())) {
             (Some(mut left), _) if left.fits_with(&page) => {
                 left.absorb_right(page);
                 key
@@ -76,7 +76,9 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
     /// `btr_discard_page`: unlinks a page whose last record, with `key`, is being deleted.
     fn discard(&self, page: PageX<'m, 'a, R, L>, key: Key) -> Result<()> {
         let (number, level) = (page.number(), page.level());
-        if let (None, Some(mut right)) = (self.sibling(page.prev()), self.sibling(page.next()))
+        let is_leftmost = self.hold_sibling(page.prev()).is_none();
+        if let Some(mut right) = self.hold_sibling(page.next())
+            && is_leftmost
             && !level.is_leaf()
         {
             right.mark_leftmost();

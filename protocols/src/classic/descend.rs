@@ -26,7 +26,7 @@ impl<R: Runtime, L: Layout> Classic<R, L> {
         }
     }
 
-    /// Each call holds one ancestor.
+    /// Recursive, so that every ancestor stays latched until the leaf is.
     fn find_leaf_under<G>(
         &self,
         cx: &Context<R>,
@@ -66,15 +66,18 @@ impl<R: Runtime, L: Layout> Classic<R, L> {
         for number in path {
             mtr.hold(number);
         }
-        // Nor does anyone else change a leaf's links.
-        let (left, right) = (page.prev(), page.next());
-        left.map(|left| mtr.hold(left));
+        // Only that holder changes a leaf's links too, so they are read before the leaf is latched.
+        if let Some(left) = page.prev() {
+            mtr.hold(left);
+        }
         let leaf = mtr.hold(page.number());
-        right.map(|right| mtr.hold(right));
+        if let Some(right) = page.next() {
+            mtr.hold(right);
+        }
         leaf
     }
 
-    /// Exact under index SX, and otherwise a hint.
+    /// Read with no latch, so it is exact under index SX and otherwise a hint.
     pub(super) fn root_level(&self, cx: &Context<R>) -> Level {
         self.pages.peek(cx, self.pages.root()).level()
     }

@@ -25,7 +25,7 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
             return self.split(child, record);
         }
         let would_be_last = page.after(cursor.slot).is_none();
-        match self.sibling(page.next().filter(|_| would_be_last)) {
+        match self.hold_sibling(page.next().filter(|_| would_be_last)) {
             Some(right) if right.has_gap() => self.insert_into_sibling(right, record),
             _ => self.split(page, record),
         }
@@ -55,11 +55,11 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
         let cut = page.cut_for(record.key, Fence::None);
         let (spare, parents) = (self.allocate(page.level())?, page.level().above());
         let (lower, upper) = if cut.leftward {
-            self.sibling(page.prev());
+            self.hold_sibling(page.prev());
             self.repoint(record.key, parents, spare);
             (page.split_left(spare, cut), page)
         } else {
-            self.sibling(page.next());
+            self.hold_sibling(page.next());
             let upper = page.split_right(spare, cut, Fence::None);
             (page, upper)
         };

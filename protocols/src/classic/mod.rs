@@ -47,13 +47,13 @@ impl<R: Runtime, L: Layout> Tree<R> for Classic<R, L> {
     /// Tries with the leaf alone. If that fails it lets go of everything, and starts again as an SMO.
     fn put(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<Place> {
         let row = Record::new(key, value);
-        {
-            let mtr = self.pages.begin(cx);
-            let mut leaf = self.find_leaf(cx, key, |number| mtr.exclusive(number));
-            if leaf.try_put(leaf.seek(key), row) {
-                return Ok(Place::Leaf(leaf.number()));
-            }
+        let mtr = self.pages.begin(cx);
+        let mut leaf = self.find_leaf(cx, key, |number| mtr.exclusive(number));
+        if leaf.try_put(leaf.seek(key), row) {
+            return Ok(Place::Leaf(leaf.number()));
         }
+        drop(leaf);
+        mtr.commit();
         self.modify_tree(cx, key, |smo, leaf| smo.insert(leaf, row)).map(Place::Leaf)
     }
 
@@ -64,18 +64,18 @@ impl<R: Runtime, L: Layout> Tree<R> for Classic<R, L> {
 
     /// Like `put`. A leaf that would be left under half full makes it an SMO, even if no merge follows.
     fn delete(&self, cx: &Context<R>, key: Key) -> Result<()> {
-        {
-            let mtr = self.pages.begin(cx);
-            let mut leaf = self.find_leaf(cx, key, |number| mtr.exclusive(number));
-            let cursor = leaf.seek(key);
-            if !cursor.found {
-                return Ok(());
-            }
-            if leaf.is_root() || leaf.len() > leaf.limits().half && !leaf.is_alone() {
-                leaf.remove(cursor.slot);
-                return Ok(());
-            }
+        let mtr = self.pages.begin(cx);
+        let mut leaf = self.find_leaf(cx, key, |number| mtr.exclusive(number));
+        let cursor = leaf.seek(key);
+        if !cursor.found {
+            return Ok(());
         }
+        if leaf.is_root() || leaf.len() > leaf.limits().half && !leaf.is_alone() {
+            leaf.remove(cursor.slot);
+            return Ok(());
+        }
+        drop(leaf);
+        mtr.commit();
         self.modify_tree(cx, key, |smo, leaf| smo.delete_row(leaf, key))
     }
 

@@ -34,7 +34,9 @@ impl<R: Runtime, L: Layout> Classic<R, L> {
         let _index = self.pages.latch().shared_exclusive(cx);
         let mtr = self.pages.begin(cx);
         let leaf = self.latch_for_smo(&mtr, key);
-        change(Smo { tree: self, mtr: &mtr }, leaf)
+        let changed = change(Smo { tree: self, mtr: &mtr }, leaf);
+        mtr.commit();
+        changed
     }
 }
 
@@ -66,9 +68,9 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
         self.mtr.hold_covered(page.number())
     }
 
-    /// A sibling of a page that is held. A leaf's are held already. Any other lies under an ancestor
-    /// that is held in X, so no descent is in it.
-    pub(super) fn sibling(&self, link: Option<PageNo>) -> Option<PageX<'m, 'a, R, L>> {
+    /// Latches a held page's sibling in X until commit. A leaf's siblings are held already. Any other
+    /// lies under an ancestor that is held in X, so no descent is in it.
+    pub(super) fn hold_sibling(&self, link: Option<PageNo>) -> Option<PageX<'m, 'a, R, L>> {
         link.map(|number| self.mtr.hold_covered(number))
     }
 

@@ -124,5 +124,7 @@ fn take_only_child<R: Runtime, L: Layout>(
     let child = mtr.exclusive(root.child_for(0));
     let taken = child.is_alone().then(|| (child.number(), child.level()))?;
     root.pull_up(child);
+    drop(root);
+    mtr.commit();
     Some(taken)
 }

@@ -77,6 +77,9 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
             }
             done += 1;
         }
-        Ok((done, removed && wants_merge(cx, &self.pages, &leaf)))
+        let sparse = removed && wants_merge(cx, &self.pages, &leaf);
+        drop(leaf);
+        mtr.commit();
+        Ok((done, sparse))
     }
 }

@@ -80,19 +80,33 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
             if page.level() != level || page.has_room(page.seek(key)) {
                 return Ok(());
             }
-            let (mut parent, mut page, spare) = match Self::latch_parent(&mtr, parent, key)? {
-                Some(parent) => (parent, page, self.pages.allocate::<1>(cx, level)?[0]),
-                None => {
-                    let (mut root, [child, spare]) = (page, self.pages.allocate(cx, level)?);
-                    let child = root.push_down(child);
-                    (root, child, spare)
+            match Self::latch_parent(&mtr, parent, key)? {
+                Some(parent) => {
+                    let [spare] = self.pages.allocate(cx, level)?;
+                    Self::split_ahead(parent, page, spare, key);
                 }
-            };
-            let cut = page.cut_ahead_of(key);
-            page.split_right(spare, cut, Fence::None);
-            parent.insert(Pointer::new(cut.separator, spare).record());
+                None => {
+                    let mut root = page;
+                    let [child, spare] = self.pages.allocate(cx, level)?;
+                    let child = root.push_down(child);
+                    Self::split_ahead(root, child, spare, key);
+                }
+            }
+            mtr.commit();
             Ok(())
         })
+    }
+
+    /// Splits `page` into `spare` ahead of an insert near `key`, and points `parent` to the new half.
+    fn split_ahead(
+        mut parent: PageX<'_, '_, R, L>,
+        mut page: PageX<'_, '_, R, L>,
+        spare: PageNo,
+        key: Key,
+    ) {
+        let cut = page.cut_ahead_of(key);
+        page.split_right(spare, cut, Fence::None);
+        parent.insert(Pointer::new(cut.separator, spare).record());
     }
 
     /// Upgrades the parent of a page that is about to split, and makes sure that it has room.

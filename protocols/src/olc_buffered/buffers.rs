@@ -30,12 +30,20 @@ impl Turn {
 
 pub(super) struct Buffer<R: Runtime> {
     /// Writers hold it in S, and the flusher takes it in X to wait for them.
-    pub(super) latch: Latch<R>,
+    latch: Latch<R>,
     /// How many places have been given out. It runs past the end.
     pub(super) position: CachePadded<Word<R>>,
     /// The lowest tag that an entry of this turn can have, or zero while the buffer is free.
     pub(super) floor: CachePadded<Word<R>>,
     pub(super) entries: Entries<R>,
+}
+
+impl<R: Runtime> Buffer<R> {
+    /// Takes the latch in X and lets it go, which waits out the writers of a turn that has ended. Any
+    /// later writer sees that the turn is over.
+    pub(super) fn wait_for_writers(&self, thread: &Thread<R>) {
+        drop(self.latch.exclusive(thread));
+    }
 }
 
 pub(super) struct Buffers<R: Runtime> {

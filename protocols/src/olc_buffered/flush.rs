@@ -40,8 +40,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
     fn flush(&self, cx: &Context<R>, index: usize, items: &mut Vec<Item>) -> Result<()> {
         cx.count(Count::BufferFlushes);
         let buffer = &self.buffers.all[index];
-        // This waits for the last writers. Any later one sees that the turn is over.
-        drop(buffer.latch.exclusive(cx));
+        buffer.wait_for_writers(cx);
         let entries = &buffer.entries;
         items.clear();
         items.extend(

@@ -7,27 +7,37 @@ use super::Polar;
 use super::descend::couple_down;
 use crate::common::{Merge, Pair, Shrink, wants_merge};
 
+/// What came of a merge's second phase.
+enum Absorption {
+    /// The left page took the records, and may be sparse enough for another merge.
+    Done { wants_another: bool },
+    /// Inserts got in between the phases, so one page no longer holds both. Nothing was changed.
+    NoRoom,
+}
+
 impl<R: Runtime, L: Layout> Shrink<R, L> for Polar<R, L> {
     fn merge(&self, cx: &Context<R>, key: Key, level: Level) -> Result<Option<Merge>> {
         let _phase = cx.phase("merge");
         let mut merge = Merge::default();
-        let unposted = {
-            let mtr = self.pages.begin(cx);
-            let latch = |number| mtr.exclusive(number);
-            let Some((mut parent, _)) = couple_down(cx, &self.pages, key, level.above(), latch)
-            else {
-                return Ok(None);
-            };
-            let pair = Pair::around(cx, &self.pages, &parent, key);
-            let unposted = pair.and_then(|pair| Self::unpost(&mut parent, latch(pair.left), &pair));
-            merge.parent = wants_merge(cx, &self.pages, &parent);
-            unposted
+        let mtr = self.pages.begin(cx);
+        let latch = |number| mtr.exclusive(number);
+        let Some((mut parent, _)) = couple_down(cx, &self.pages, key, level.above(), latch) else {
+            return Ok(None);
         };
+        let pair = Pair::around(cx, &self.pages, &parent, key);
+        let unposted = pair.and_then(|pair| Self::unpost(&mut parent, latch(pair.left), &pair));
+        merge.parent = wants_merge(cx, &self.pages, &parent);
+        drop(parent);
+        mtr.commit();
+
         if let Some(right) = unposted {
             match self.absorb(cx, right, level) {
-                Some(again) => (merge.seam, merge.again) = (Some(right.key()), again),
-                // Inserts got in between the phases. The link is a split's now, and ends as one.
-                None => self.post_upwards(cx, Some(right), level)?,
+                Absorption::Done { wants_another } => {
+                    merge.seam = Some(right.key());
+                    merge.again = wants_another;
+                }
+                // The link is just what a split leaves, so it is posted as a split's would be.
+                Absorption::NoRoom => self.post_upwards(cx, Some(right), level)?,
             }
         }
         Ok(Some(merge))
@@ -54,22 +64,22 @@ impl<R: Runtime, L: Layout> Polar<R, L> {
         Some(pair.right)
     }
 
-    /// Phase 2: the page that links to `right` takes its records, if they still fit. Says whether that
-    /// page wants another merge.
-    fn absorb(&self, cx: &Context<R>, right: Pointer, level: Level) -> Option<bool> {
-        let again = {
-            let mtr = self.pages.begin(cx);
-            let (mut left, _) =
-                self.descend(cx, right.key() - 1, level, |number| mtr.exclusive(number));
-            let right = mtr.exclusive(right.child());
-            if !left.fits_with(&right) {
-                return None;
-            }
-            left.absorb_right(right);
-            wants_merge(cx, &self.pages, &left)
-        };
-        // Every way to it was by coupling from a page that no longer leads there.
+    /// Phase 2: the page that links to `right` takes its records, if they still fit.
+    fn absorb(&self, cx: &Context<R>, right: Pointer, level: Level) -> Absorption {
+        let mtr = self.pages.begin(cx);
+        let latch = |number| mtr.exclusive(number);
+        let (mut left, _) = self.descend(cx, right.key() - 1, level, latch);
+        let right_page = latch(right.child());
+        if !left.fits_with(&right_page) {
+            return Absorption::NoRoom;
+        }
+        left.absorb_right(right_page);
+        let wants_another = wants_merge(cx, &self.pages, &left);
+        drop(left);
+        mtr.commit();
+        // Every way to the right page was by coupling from a page that no longer leads there, so no
+        // thread is in it or on its way.
         self.pages.free(cx, right.child(), level);
-        Some(again)
+        Absorption::Done { wants_another }
     }
 }

@@ -36,15 +36,13 @@ impl<R: Runtime, L: Layout> Tree<R> for Polar<R, L> {
 
     fn put(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<Place> {
         let row = Record::new(key, value);
-        let (home, unposted) = {
-            let mtr = self.pages.begin(cx);
-            let (mut leaf, cursor) =
-                self.descend(cx, key, Level::LEAF, |number| mtr.exclusive(number));
-            if leaf.try_put(cursor, row) {
-                return Ok(Place::Leaf(leaf.number()));
-            }
-            self.split(cx, leaf, row)?
-        };
+        let mtr = self.pages.begin(cx);
+        let (mut leaf, cursor) = self.descend(cx, key, Level::LEAF, |number| mtr.exclusive(number));
+        if leaf.try_put(cursor, row) {
+            return Ok(Place::Leaf(leaf.number()));
+        }
+        let (home, unposted) = self.split(cx, leaf, row)?;
+        mtr.commit();
         self.post_upwards(cx, unposted, Level::LEAF)?;
         Ok(Place::Leaf(home))
     }
@@ -56,15 +54,14 @@ impl<R: Runtime, L: Layout> Tree<R> for Polar<R, L> {
     }
 
     fn delete(&self, cx: &Context<R>, key: Key) -> Result<()> {
-        let sparse = {
-            let mtr = self.pages.begin(cx);
-            let (mut leaf, cursor) =
-                self.descend(cx, key, Level::LEAF, |number| mtr.exclusive(number));
-            if cursor.found {
-                leaf.remove(cursor.slot);
-            }
-            cursor.found && wants_merge(cx, &self.pages, &leaf)
-        };
+        let mtr = self.pages.begin(cx);
+        let (mut leaf, cursor) = self.descend(cx, key, Level::LEAF, |number| mtr.exclusive(number));
+        if cursor.found {
+            leaf.remove(cursor.slot);
+        }
+        let sparse = cursor.found && wants_merge(cx, &self.pages, &leaf);
+        drop(leaf);
+        mtr.commit();
         if sparse { self.shrink(cx, key, Level::LEAF) } else { Ok(()) }
     }
 

@@ -19,10 +19,8 @@ impl<R: Runtime, L: Layout> Polar<R, L> {
     ) -> Result<(PageNo, Option<Pointer>)> {
         let _phase = cx.phase("split");
         if page.is_root() {
-            return Ok((
-                page.raise(self.pages.allocate(cx, page.level())?, record, Fence::None),
-                None,
-            ));
+            let spares = self.pages.allocate(cx, page.level())?;
+            return Ok((page.raise(spares, record, Fence::None), None));
         }
         if page.high_key().is_some() {
             cx.count(Count::OverlappingSplits);
@@ -70,14 +68,16 @@ impl<R: Runtime, L: Layout> Polar<R, L> {
         let latch = |number| mtr.exclusive(number);
         let (mut page, _) = move_right(cx, latch(predecessor), fence - 1, latch);
         page.set_high_key(None);
+        drop(page);
+        mtr.commit();
     }
 
     /// Recovery: takes every link through the phases that it lacks. That also undoes a merge that had
     /// only begun. Upper levels go first, so that each post finds a whole tree above it.
     pub(super) fn finish_links(&self, cx: &Context<R>) -> Result<u64> {
         let mut finished = 0;
-        for level in (0..self.pages.peek(cx, self.pages.root()).level().get()).rev().map(Level::new)
-        {
+        let root_level = self.pages.peek(cx, self.pages.root()).level();
+        for level in (0..root_level.get()).rev().map(Level::new) {
             let links = pages_of_level(cx, &self.pages, level).filter_map(|page| {
                 Some((page.number(), Pointer::new(page.high_key()?, page.next()?)))
             });

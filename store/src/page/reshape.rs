@@ -121,8 +121,8 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
 
     /// Unlinks and erases this page, whatever it holds. The mtr must be holding both its siblings.
     pub fn discard(self) {
-        let [mut prev, mut next] =
-            [self.prev(), self.next()].map(|page| page.map(|page| self.mtr.exclusive(page)));
+        let mut prev = self.prev().map(|prev| self.mtr.exclusive(prev));
+        let mut next = self.next().map(|next| self.mtr.exclusive(next));
         link(prev.as_mut(), next.as_mut());
         self.erase();
     }

@@ -31,7 +31,9 @@ impl<R: Runtime> Transaction<'_, R> {
             self.cx.compute(Work::search(batch.len(), 0) + Work::read(size_of_val(&batch[..])));
             from = batch.get(BATCH - 1).and_then(|last| last.version.row.id.checked_add(1));
             for found in &mut batch {
-                self.visible(found).map(&mut visit);
+                if let Some(row) = self.visible(found) {
+                    visit(row);
+                }
             }
             batch.clear();
         }
