@@ -5,10 +5,12 @@ use std::ops::Range;
 use smo_runtime::{Runtime, Thread, Words, Work};
 use smo_store::Key;
 
+use super::tag::Tag;
+
 /// Rows that any thread may write and read. An entry is a tag, a key and a value, side by side.
 ///
 /// The tag is written last, so a reader that sees it sees the rest, unless the entry has been reused
-/// since. What a tag means, and how a reader learns of reuse, is the protocol's business.
+/// since. How a reader learns of reuse is the protocol's business.
 pub(crate) struct Entries<R: Runtime> {
     words: Words<R>,
     stride: usize,
@@ -31,8 +33,8 @@ impl<R: Runtime> Entries<R> {
     }
 
     #[inline]
-    pub(crate) fn publish(&self, thread: &Thread<R>, index: usize, tag: u64) {
-        self.words.store(thread, index * self.stride, tag);
+    pub(crate) fn publish(&self, thread: &Thread<R>, index: usize, tag: Tag) {
+        self.words.store(thread, index * self.stride, tag.bits());
     }
 
     /// Pays for reading the tags and keys in `range`. The methods without a thread need this first.
@@ -51,13 +53,13 @@ impl<R: Runtime> Entries<R> {
 
     /// The tag now, read afresh.
     #[inline]
-    pub(crate) fn load_tag(&self, thread: &Thread<R>, index: usize) -> u64 {
-        self.words.load(thread, index * self.stride)
+    pub(crate) fn load_tag(&self, thread: &Thread<R>, index: usize) -> Tag {
+        Tag::from_bits(self.words.load(thread, index * self.stride))
     }
 
     #[inline]
-    pub(crate) fn tag(&self, index: usize) -> u64 {
-        self.words.peek(index * self.stride)
+    pub(crate) fn tag(&self, index: usize) -> Tag {
+        Tag::from_bits(self.words.peek(index * self.stride))
     }
 
     #[inline]

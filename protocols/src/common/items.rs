@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use smo_runtime::{Runtime, Thread, Work};
 use smo_store::Key;
 
+use super::tag::Tag;
 use crate::{Row, Visit};
 
 /// Swaps for each item that sorting may spend on the hope that they are nearly in order.
@@ -16,26 +17,20 @@ const SWAP_BUDGET: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Item {
     pub(crate) key: Key,
-    tag: Reverse<u64>,
+    tag: Reverse<Tag>,
     /// Where the protocol keeps its value.
     pub(crate) place: usize,
 }
 
 impl Item {
-    /// A newer write has a higher tag, and a delete's is odd.
     #[inline]
-    pub(crate) fn new(key: Key, tag: u64, place: usize) -> Self {
+    pub(crate) fn new(key: Key, tag: Tag, place: usize) -> Self {
         Self { key, tag: Reverse(tag), place }
     }
 
     #[inline]
-    pub(crate) fn tag(&self) -> u64 {
+    pub(crate) fn tag(&self) -> Tag {
         self.tag.0
-    }
-
-    #[inline]
-    pub(crate) fn is_delete(&self) -> bool {
-        self.tag() % 2 == 1
     }
 }
 

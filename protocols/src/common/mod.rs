@@ -5,6 +5,7 @@ mod entries;
 mod items;
 mod latching;
 mod shrink;
+mod tag;
 
 pub(crate) use allocator::Allocator;
 pub(crate) use entries::Entries;
@@ -13,3 +14,4 @@ pub use latching::scan_leaves;
 pub(crate) use latching::{Start, enter_root, move_right, pages_of_level};
 pub(crate) use shrink::Pair;
 pub use shrink::{Merge, Shrink, wants_merge};
+pub(crate) use tag::Tag;

@@ -53,7 +53,7 @@ impl<R: Runtime, L: Layout> Adaptive<R, L> {
             let write_batch = |batch| {
                 self.tree.change_all(cx, batch, |item, _, value| {
                     self.ring.read_unchecked(cx, item, value);
-                    if item.is_delete() { Change::Remove } else { Change::Put }
+                    if item.tag().is_delete() { Change::Remove } else { Change::Put }
                 })
             };
             items.chunks(MOST_PER_HOLD).map(write_batch).sum()

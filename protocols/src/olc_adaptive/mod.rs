@@ -94,7 +94,7 @@ impl<R: Runtime, L: Layout> Tree<R> for Adaptive<R, L> {
             && let Some(item) = self.ring.newest_first(cx, |other| other == key).next()
             && self.ring.read(cx, &item, value)
         {
-            return (!item.is_delete()).then_some(Place::Unknown);
+            return (!item.tag().is_delete()).then_some(Place::Unknown);
         }
         self.tree.get(cx, key, value)
     }
@@ -116,7 +116,7 @@ impl<R: Runtime, L: Layout> Tree<R> for Adaptive<R, L> {
                     let row = match item {
                         None => stored,
                         Some(item) if self.ring.read(cx, &item, value) => {
-                            (!item.is_delete()).then_some(&*value)
+                            (!item.tag().is_delete()).then_some(&*value)
                         }
                         // It was flushed meanwhile, and perhaps only after the tree was read.
                         Some(_) => self.tree.get(cx, key, value).map(|_| &*value),

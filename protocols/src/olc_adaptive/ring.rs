@@ -7,7 +7,7 @@ use smo_runtime::{Backoff, Count, Runtime, Signal, Thread, Word};
 use smo_store::Key;
 
 use super::waits_for;
-use crate::common::{Entries, Item};
+use crate::common::{Entries, Item, Tag};
 
 /// The most segments in a ring, and so the most flushes at a time.
 const MOST_SEGMENTS: usize = 32;
@@ -15,8 +15,8 @@ const MOST_SEGMENTS: usize = 32;
 const STRIDE: u64 = 16;
 /// Set in the ticket counter while the ring takes no writes.
 const CLOSED: u64 = 1 << 63;
-/// A tag is, from the top: the ticket plus one, the writer's id, and a bit for a delete.
-const TICKET_SHIFT: u32 = 12;
+/// A write's version is its ticket plus one, above this many bits of its writer's id.
+const WRITER_BITS: u32 = 11;
 
 /// The lowest and highest key in a segment, as its flusher announces them.
 struct Span<R: Runtime> {
@@ -80,13 +80,10 @@ impl<R: Runtime> Ring<R> {
         let ticket =
             Some(self.tickets.fetch_add(thread, 1)).filter(|ticket| ticket & CLOSED == 0)?;
         self.flushed.wait_until(thread, waits_for(), |flushed| ticket < flushed + self.len());
-        let writer = thread.id() as u64 % (1 << (TICKET_SHIFT - 1));
+        let writer = thread.id() as u64 % (1 << WRITER_BITS);
+        let tag = Tag::of_write((ticket + 1) << WRITER_BITS | writer, value);
         self.entries.fill(thread, self.place(ticket), key, value.unwrap_or_default());
-        self.entries.publish(
-            thread,
-            self.place(ticket),
-            (ticket + 1) << TICKET_SHIFT | writer << 1 | u64::from(value.is_none()),
-        );
+        self.entries.publish(thread, self.place(ticket), tag);
         Some(ticket)
     }
 
@@ -185,7 +182,7 @@ impl<R: Runtime> Ring<R> {
             }
             Item::new(self.entries.key(place), tag, place)
         }));
-        let writer = |item: &Item| item.tag() % (1 << TICKET_SHIFT) / 2;
+        let writer = |item: &Item| item.tag().version() % (1 << WRITER_BITS);
         items.windows(2).any(|pair| writer(&pair[0]) != writer(&pair[1]))
     }
 
@@ -194,7 +191,8 @@ impl<R: Runtime> Ring<R> {
         self.flushed.add(thread, self.segment);
     }
 
-    fn ticket_of(tag: u64) -> Option<u64> {
-        (tag >> TICKET_SHIFT).checked_sub(1)
+    /// None for a place that was never written.
+    fn ticket_of(tag: Tag) -> Option<u64> {
+        (tag.version() >> WRITER_BITS).checked_sub(1)
     }
 }

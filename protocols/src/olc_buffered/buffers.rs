@@ -3,10 +3,12 @@
 use crossbeam_utils::CachePadded;
 use smo_runtime::{Class, Count, Latch, LatchId, Mode, PerThread, Runtime, Thread, Word};
 
-use crate::common::Entries;
+use crate::common::{Entries, Tag};
 
 /// One bit of a word stands for each buffer.
 const MOST_BUFFERS: usize = u64::BITS as usize;
+/// The floor of a buffer that holds no rows. No write has so low a tag.
+const FREE: u64 = 0;
 
 /// One buffer's time as the current one. No two are equal, so a recycled buffer is not mistaken.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,12 +35,19 @@ pub(super) struct Buffer<R: Runtime> {
     latch: Latch<R>,
     /// How many places have been given out. It runs past the end.
     pub(super) position: CachePadded<Word<R>>,
-    /// The lowest tag that an entry of this turn can have, or zero while the buffer is free.
-    pub(super) floor: CachePadded<Word<R>>,
+    /// The bits of [`Buffer::floor`], or [`FREE`].
+    floor: CachePadded<Word<R>>,
     pub(super) entries: Entries<R>,
 }
 
 impl<R: Runtime> Buffer<R> {
+    /// The lowest tag that an entry of its present turn can have, unless it is free.
+    #[inline]
+    pub(super) fn floor(&self, thread: &Thread<R>) -> Option<Tag> {
+        let bits = self.floor.load(thread);
+        (bits != FREE).then_some(Tag::from_bits(bits))
+    }
+
     /// Takes the latch in X and lets it go, which waits out the writers of a turn that has ended. Any
     /// later writer sees that the turn is over.
     pub(super) fn wait_for_writers(&self, thread: &Thread<R>) {
@@ -64,7 +73,11 @@ impl<R: Runtime> Buffers<R> {
         let buffer = |index: usize| Buffer {
             latch: Latch::new(LatchId::new(Class::Buffer, index as u32 + 1)),
             position: CachePadded::default(),
-            floor: CachePadded::new(Word::new(if index == 0 { 2 } else { 0 })),
+            floor: CachePadded::new(Word::new(if index == 0 {
+                Tag::lowest_of(1).bits()
+            } else {
+                FREE
+            })),
             entries: Entries::new(capacity, value_size),
         };
         Self {
@@ -134,7 +147,7 @@ impl<R: Runtime> Buffers<R> {
         let Some(buffer) = self.all.get(index) else { return false };
         buffer.position.store(thread, 0);
         // Read only now that the buffer is known to be free, so that every tag left in it is lower.
-        buffer.floor.store(thread, 2 * version.load(thread));
+        buffer.floor.store(thread, Tag::lowest_of(version.load(thread)).bits());
         self.live.fetch_add(thread, 1 << index);
         self.current.store(thread, ended.then(index).0);
         true
@@ -142,7 +155,7 @@ impl<R: Runtime> Buffers<R> {
 
     /// Frees a buffer whose rows are all in the tree.
     pub(super) fn recycle(&self, thread: &Thread<R>, index: usize) {
-        self.all[index].floor.store(thread, 0);
+        self.all[index].floor.store(thread, FREE);
         self.live.fetch_sub(thread, 1 << index);
     }
 
@@ -151,15 +164,13 @@ impl<R: Runtime> Buffers<R> {
     pub(super) fn live<'a>(
         &'a self,
         thread: &'a Thread<R>,
-    ) -> impl Iterator<Item = (usize, u64)> + 'a {
+    ) -> impl Iterator<Item = (usize, Tag)> + 'a {
         let masks = std::iter::successors(Some(self.live.load(thread)), |mask| {
             Some(mask & mask.wrapping_sub(1))
         });
         let indexes =
             masks.take_while(|&mask| mask != 0).map(|mask| mask.trailing_zeros() as usize);
-        indexes
-            .map(|index| (index, self.all[index].floor.load(thread)))
-            .filter(|&(_, floor)| floor != 0)
+        indexes.filter_map(|index| Some((index, self.all[index].floor(thread)?)))
     }
 
     /// How many of a buffer's entries have been given out. Pays for reading them.
@@ -187,12 +198,16 @@ mod tests {
                 assert!(buffers.begin_turn(&thread, Turn(Turn::NONE).then(2), &version));
             });
             let late = Task::new("late writer", Role::Worker, |thread| {
-                buffers.all[0].entries.publish(&thread, 0, 2 * version.fetch_add(&thread, 1));
+                let tag = Tag::lowest_of(version.fetch_add(&thread, 1));
+                buffers.all[0].entries.publish(&thread, 0, tag);
                 buffers.recycle(&thread, 0);
             });
             Sim::run(&Simulation::pct(Pct::new(seed, 10)), Wait::Park, vec![owner, late]).unwrap();
             if buffers.current(&Thread::alone()).is_some_and(|turn| turn.index() == 0) {
-                assert!(buffers.all[0].floor.peek() > buffers.all[0].entries.tag(0), "{seed}");
+                assert!(
+                    buffers.all[0].floor.peek() > buffers.all[0].entries.tag(0).bits(),
+                    "{seed}"
+                );
                 reuses += 1;
             }
         }

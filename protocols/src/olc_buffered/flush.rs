@@ -3,13 +3,14 @@
 use smo_runtime::{Count, Runtime};
 use smo_store::{Context, Layout, Page, Result, Slot};
 
+use super::Buffered;
 use super::buffers::Turn;
-use super::{Buffered, TAG_SIZE, tag_of};
-use crate::common::{Item, sort_newest};
+use super::payload::{TAG_SIZE, set_tag, tag_of};
+use crate::common::{Item, Tag, sort_newest};
 use crate::olc::Change;
 
 /// The tag of a row in the tree.
-fn stored_tag<R: Runtime, L: Layout>(row: Option<(&Page<'_, R, L>, Slot)>) -> Option<u64> {
+fn stored_tag<R: Runtime, L: Layout>(row: Option<(&Page<'_, R, L>, Slot)>) -> Option<Tag> {
     let (leaf, slot) = row?;
     let mut tag = [0; TAG_SIZE];
     leaf.read(slot, &mut tag);
@@ -48,16 +49,17 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
                 .map(|at| Item::new(entries.key(at), entries.tag(at), at)),
         );
 
-        // Sorted, this buffer has no older put left behind a delete, so only the others matter.
-        let horizon = if self.bulk { self.horizon(cx, Some(index)) } else { 0 };
+        // A delete needs a tombstone only while an older put may still arrive. Sorting drops this
+        // buffer's own older puts, so a bulk flush need fear only the other buffers'.
+        let horizon = if self.bulk { self.horizon(cx, Some(index)) } else { Tag::OLDEST };
         let decide = |item: &Item, row: Option<(&Page<'_, R, L>, Slot)>, payload: &mut [u8]| {
             if stored_tag(row) > Some(item.tag()) {
                 return Change::Keep;
             }
-            if item.is_delete() && item.tag() < horizon {
+            if item.tag().is_delete() && item.tag() < horizon {
                 return Change::Remove;
             }
-            payload[..TAG_SIZE].copy_from_slice(&item.tag().to_be_bytes());
+            set_tag(payload, item.tag());
             entries.read_value(cx, item.place, &mut payload[TAG_SIZE..]);
             Change::Put
         };
@@ -67,13 +69,13 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
         for batch in items.chunks(if self.bulk { usize::MAX } else { 1 }) {
             self.tree.change_all(cx, batch, decide)?;
         }
-        items.retain(|item| item.is_delete() && item.tag() >= horizon);
+        items.retain(|item| item.tag().is_delete() && item.tag() >= horizon);
         Ok(())
     }
 
     /// No buffer, `except` perhaps one, holds or will ever hold a tag below this.
-    fn horizon(&self, cx: &Context<R>, except: Option<usize>) -> u64 {
-        let next = 2 * self.version.load(cx);
+    fn horizon(&self, cx: &Context<R>, except: Option<usize>) -> Tag {
+        let next = Tag::lowest_of(self.version.load(cx));
         self.buffers
             .live(cx)
             .filter(|&(index, _)| Some(index) != except)

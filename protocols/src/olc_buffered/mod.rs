@@ -2,6 +2,7 @@
 
 mod buffers;
 mod flush;
+mod payload;
 mod read;
 mod write;
 
@@ -10,14 +11,13 @@ use smo_runtime::{Class, LatchId, Locked, PerThread, Runtime, Word};
 use smo_store::{Context, Key, Layout, PageNo, Pages, Result, Storage};
 
 use self::buffers::Buffers;
+use self::payload::TAG_SIZE;
 use crate::common::{Desk, Item};
 use crate::olc::Olc;
 use crate::{Info, OptionInfo, Options, Place, Protocol, Tree, Visit};
 
 /// The entries in a buffer. Pages with a cap on their records get buffers as small.
 const BUFFER_ENTRIES: usize = 1024;
-/// A tag is twice a write's version, plus one for a delete. Loaded rows have zero.
-const TAG_SIZE: usize = size_of::<u64>();
 
 pub(crate) struct BufferedProtocol;
 
@@ -61,10 +61,6 @@ struct Buffered<R: Runtime, L: Layout> {
     tombstones: Locked<R, Vec<Item>>,
     bulk: bool,
     desks: PerThread<Locked<R, Desk>>,
-}
-
-fn tag_of(payload: &[u8]) -> u64 {
-    u64::from_be_bytes(*payload.first_chunk().expect("every payload starts with a tag"))
 }
 
 impl<R: Runtime, L: Layout> Tree<R> for Buffered<R, L> {

@@ -7,7 +7,8 @@ use std::ops::ControlFlow;
 use smo_runtime::{Count, Runtime};
 use smo_store::{Context, Key, Layout};
 
-use super::{Buffered, TAG_SIZE, tag_of};
+use super::Buffered;
+use super::payload::{TAG_SIZE, tag_of};
 use crate::common::Item;
 use crate::{Place, Row, Tree, Visit};
 
@@ -79,15 +80,18 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
             let buffer = &self.buffers.all[item.place / self.buffers.capacity];
             buffer.entries.read_value(cx, item.place % self.buffers.capacity, value);
             // While its buffer is live, no newer delete of this key has left the tree without a trace.
-            if !(1..=item.tag()).contains(&buffer.floor.load(cx)) {
+            if buffer.floor(cx).is_none_or(|floor| floor > item.tag()) {
                 cx.count(Count::RecycledBuffers);
                 return Err(Recycled);
             }
             if stored.is_none_or(|payload| tag_of(payload) < item.tag()) {
-                return Ok(!item.is_delete());
+                return Ok(!item.tag().is_delete());
             }
         }
-        let row = stored.filter(|payload| tag_of(payload).is_multiple_of(2));
-        Ok(row.inspect(|payload| value.copy_from_slice(&payload[TAG_SIZE..])).is_some())
+        let Some(payload) = stored.filter(|payload| !tag_of(payload).is_delete()) else {
+            return Ok(false);
+        };
+        value.copy_from_slice(&payload[TAG_SIZE..]);
+        Ok(true)
     }
 }

@@ -3,8 +3,9 @@
 use smo_runtime::Runtime;
 use smo_store::{Context, Key, Layout, Result};
 
-use super::{Buffered, TAG_SIZE};
-use crate::common::Item;
+use super::Buffered;
+use super::payload::{TAG_SIZE, set_tag};
+use crate::common::{Item, Tag};
 use crate::olc::Change;
 
 impl<R: Runtime, L: Layout> Buffered<R, L> {
@@ -26,19 +27,21 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
     }
 
     #[inline]
-    fn next_tag(&self, cx: &Context<R>, value: Option<&[u8]>) -> u64 {
-        2 * self.version.fetch_add(cx, 1) + u64::from(value.is_none())
+    fn next_tag(&self, cx: &Context<R>, value: Option<&[u8]>) -> Tag {
+        Tag::of_write(self.version.fetch_add(cx, 1), value)
     }
 
     /// The version is taken with the leaf latched. Taken earlier, it could be older than a delete
     /// whose tombstone has come and gone meanwhile.
     #[cold]
     fn write_to_tree(&self, cx: &Context<R>, key: Key, value: Option<&[u8]>) -> Result<()> {
-        let mut tag = 0;
-        self.tree.change_all(cx, &[Item::new(key, 0, 0)], |_, _, payload| {
+        let mut tag = Tag::OLDEST;
+        self.tree.change_all(cx, &[Item::new(key, Tag::OLDEST, 0)], |_, _, payload| {
             tag = self.next_tag(cx, value);
-            payload[..TAG_SIZE].copy_from_slice(&tag.to_be_bytes());
-            value.inspect(|value| payload[TAG_SIZE..].copy_from_slice(value));
+            set_tag(payload, tag);
+            if let Some(value) = value {
+                payload[TAG_SIZE..].copy_from_slice(value);
+            }
             Change::Put
         })?;
         if value.is_none() {
