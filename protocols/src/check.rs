@@ -196,7 +196,8 @@ impl<R: Runtime> Walk<'_, R> {
 
     fn leaf(&mut self, page: &PageDump) {
         let shape = self.tree.index().shape();
-        let (size, survey) = (shape.payload_size(Level::LEAF), &mut self.survey);
+        let size = shape.payload_size(Level::LEAF);
+        let survey = &mut self.survey;
         for (rank, &key) in page.keys.iter().enumerate() {
             survey.key_sum = survey.key_sum.wrapping_add(key);
             (self.visit)(key, &page.payloads[rank * size..][shape.tag_size..size]);
@@ -212,7 +213,8 @@ impl<R: Runtime> Walk<'_, R> {
 }
 
 fn check_keys(page: &PageDump, Bounds { low, high }: Bounds) -> Result<(), String> {
-    let (first, last) = (page.keys.first().copied(), page.keys.last().copied());
+    let first = page.keys.first().copied();
+    let last = page.keys.last().copied();
     if let Some(pair) = page.keys.windows(2).find(|pair| pair[0] >= pair[1]) {
         Err(format!("its keys {} and {} are out of order", pair[0], pair[1]))
     } else if first.is_some_and(|key| key < low)

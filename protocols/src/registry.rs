@@ -123,7 +123,8 @@ impl Protocols {
             let (name, value) = part.split_once('=').unwrap_or((part, ""));
             let position =
                 find_name("option", name.trim(), options.iter().map(|option| option.name))?;
-            let (name, values) = (options[position].name, options[position].values);
+            let name = options[position].name;
+            let values = options[position].values;
             if value.is_empty() {
                 return Err(ChoiceError::NoValue { name, example: values[values.len() - 1] });
             }

@@ -63,7 +63,8 @@ impl Cpus {
     fn watch(&self, names: &[String], probes: &[Arc<Probe>], ended: &mpsc::Receiver<usize>) {
         let mut running = vec![true; names.len()];
         // Ticks, not the clock, so that a process that was suspended has not stalled.
-        let (mut completed, mut quiet) = (0, Duration::ZERO);
+        let mut completed = 0;
+        let mut quiet = Duration::ZERO;
         let mut next_tick = Instant::now() + TICK;
         loop {
             match ended.recv_timeout(next_tick.saturating_duration_since(Instant::now())) {
@@ -106,7 +107,8 @@ impl Runtime for Native {
         std::thread::scope(|scope| {
             for (id, task) in tasks.into_iter().enumerate() {
                 let cpu = if task.role == Role::Worker { cpus.next() } else { None };
-                let (probe, end) = (probes[id].clone(), end.clone());
+                let probe = probes[id].clone();
+                let end = end.clone();
                 let spawned =
                     std::thread::Builder::new().name(task.name).spawn_scoped(scope, move || {
                         if let Some(&id) = cpu {

@@ -117,8 +117,11 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
             return Err("it is free, or another tree's, or carries another page's number".into());
         }
         self.layout.audit(page.bytes)?;
-        (out.level, out.prev, out.next) = (page.level(), page.prev(), page.next());
-        (out.high_key, out.split_is_incomplete) = (page.high_key(), page.split_is_incomplete());
+        out.level = page.level();
+        out.prev = page.prev();
+        out.next = page.next();
+        out.high_key = page.high_key();
+        out.split_is_incomplete = page.split_is_incomplete();
         out.keys.clear();
         out.children.clear();
         let size = if page.is_leaf() { self.shape().payload_size(Level::LEAF) } else { 0 };

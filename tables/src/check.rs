@@ -35,9 +35,12 @@ impl<R: Runtime> Table<R> {
         &self,
         mut visit: impl FnMut(&Row) -> Result<(), String>,
     ) -> Result<TableSurvey, String> {
-        let (cx, [rows, index]) = (&Context::alone(), self.trees());
+        let cx = &Context::alone();
+        let [rows, index] = self.trees();
         let mut checker = Checker::new(rows.storage().index().store());
-        let (mut needed, mut present, mut right_guesses) = (Vec::new(), Vec::new(), 0);
+        let mut needed = Vec::new();
+        let mut present = Vec::new();
+        let mut right_guesses = 0;
         let mut wrong_row = None;
         let clustered = checker.tree(rows.storage(), &mut |key, value| {
             let version = Version::decode(key as Id, value);

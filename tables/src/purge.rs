@@ -32,7 +32,8 @@ impl<R: Runtime> Table<R> {
 
     /// Purges a few of a segment's transactions, and says whether there may be more.
     fn purge(&self, cx: &Context<R>, session: &mut Session, segment: usize) -> Result<bool> {
-        let (horizon, Session { garbage, counts, .. }) = (self.horizon.get(cx), session);
+        let horizon = self.horizon.get(cx);
+        let Session { garbage, counts, .. } = session;
         for _ in 0..PACE {
             let Some(records) = self.undo.truncate(cx, segment, horizon, garbage) else {
                 return Ok(false);

@@ -65,8 +65,13 @@ impl Version {
 
     /// A version older than every snapshot.
     pub(crate) fn loaded(row: Row) -> Self {
-        let (writer, committed) = (Writer::LOADER, Some(CommitNo::default()));
-        Self { row, deleted: false, writer, committed, previous: Address::NOWHERE }
+        Self {
+            row,
+            deleted: false,
+            writer: Writer::LOADER,
+            committed: Some(CommitNo::default()),
+            previous: Address::NOWHERE,
+        }
     }
 
     /// The row, unless this version deletes it.

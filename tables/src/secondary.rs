@@ -89,8 +89,8 @@ impl<R: Runtime> Secondary<R> {
         batch: &mut Vec<Entry>,
     ) {
         self.tree.scan(cx, from.0, &mut |record| {
-            let (key, guess) = (IndexKey(record.key), guess_in(record.value));
-            batch.push(Entry { key, guess, place: record.place });
+            let guess = guess_in(record.value);
+            batch.push(Entry { key: IndexKey(record.key), guess, place: record.place });
             if batch.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
     }

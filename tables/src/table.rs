@@ -91,10 +91,11 @@ impl Options {
     /// The shapes of the clustered tree and the secondary tree, without a protocol's tag.
     pub fn shapes(&self, page_size: usize) -> [Shape; 2] {
         let guess_size = if self.gpp == Gpp::Off { 0 } else { GUESS_SIZE };
-        [(4, Version::size(self.mvcc)), (8, guess_size)].map(|(key_size, value_size)| {
+        let shape = |key_size, value_size| {
             let mut shape = Shape::new(page_size, key_size, value_size);
             shape.record_cap = self.record_cap;
             shape
-        })
+        };
+        [shape(4, Version::size(self.mvcc)), shape(8, guess_size)]
     }
 }

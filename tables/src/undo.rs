@@ -91,9 +91,16 @@ pub(crate) struct UndoLog<R: Runtime>(Box<[Locked<R, Segment>]>);
 impl<R: Runtime> UndoLog<R> {
     pub(crate) fn new(threads: usize) -> Self {
         let segment = |thread| {
-            let (slots, records, purged) = (Numbered::new(), Numbered::new(), CommitNo::default());
             let latch = LatchId::new(Class::Transactions, 1 + thread as u32);
-            Locked::new(latch, Segment { slots, records, purged, peak_records: 0 })
+            Locked::new(
+                latch,
+                Segment {
+                    slots: Numbered::new(),
+                    records: Numbered::new(),
+                    purged: CommitNo::default(),
+                    peak_records: 0,
+                },
+            )
         };
         Self((0..threads).map(segment).collect())
     }

@@ -50,8 +50,8 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
             while page.is_live() {
                 let (parent, cursor) = move_right(cx, page, key, shared);
                 passed(&parent);
-                let (child, is_target) =
-                    (parent.child(cursor.slot), parent.level() == level.above());
+                let child = parent.child(cursor.slot);
+                let is_target = parent.level() == level.above();
                 drop(parent);
                 if is_target {
                     match latch(child) {
@@ -88,7 +88,8 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
         key: Key,
         level: Level,
     ) -> (PageX<'m, 'a, R, L>, Cursor) {
-        let (cx, latch) = (mtr.cx(), |number| mtr.exclusive(number));
+        let cx = mtr.cx();
+        let latch = |number| mtr.exclusive(number);
         if let Some((number, version)) = path.at(level) {
             let page = latch(number);
             let unchanged = page.version() == version;

@@ -59,7 +59,8 @@ impl<R: Runtime, L: Layout> Tree<R> for Blink<R, L> {
     /// Holds the index in S throughout, and one level's pages at a time.
     fn put(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<Place> {
         let _operation = self.enter(cx);
-        let (row, mut path) = (Record::new(key, value), Path::default());
+        let row = Record::new(key, value);
+        let mut path = Path::default();
         loop {
             let mtr = self.pages.begin(cx);
             let latch = |number| mtr.exclusive(number);

@@ -41,7 +41,8 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
         record: Record<'_>,
     ) -> Result<Attempt> {
         let _phase = cx.phase("split");
-        let (left, level) = (page.number(), page.level());
+        let left = page.number();
+        let level = page.level();
         if page.split_is_incomplete() {
             cx.count(Count::BlockedSplits);
             return Ok(Attempt::Blocked(Reason::Flagged(left, page.version())));

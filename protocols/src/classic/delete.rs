@@ -23,7 +23,8 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
     }
 
     fn delete(&self, mut page: PageX<'m, 'a, R, L>, slot: Slot) -> Result<()> {
-        let (key, was_first) = (page.key(slot), page.first() == Some(slot));
+        let key = page.key(slot);
+        let was_first = page.first() == Some(slot);
         if page.len() == 1 && !page.is_alone() {
             return self.discard(page, key);
         }
@@ -54,7 +55,8 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
         if !page.is_underfull() {
             return Ok(());
         }
-        let (number, level) = (page.number(), page.level());
+        let number = page.number();
+        let level = page.level();
         let gone = match (self.hold_sibling(page.prev()), self.hold_sibling(page.next())) {
             (Some(mut left), _) if left.fits_with(&page) => {
                 left.absorb_right(page);
@@ -75,7 +77,8 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
 
     /// `btr_discard_page`: unlinks a page whose last record, with `key`, is being deleted.
     fn discard(&self, page: PageX<'m, 'a, R, L>, key: Key) -> Result<()> {
-        let (number, level) = (page.number(), page.level());
+        let number = page.number();
+        let level = page.level();
         let is_leftmost = self.hold_sibling(page.prev()).is_none();
         if let Some(mut right) = self.hold_sibling(page.next())
             && is_leftmost

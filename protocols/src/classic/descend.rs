@@ -93,7 +93,8 @@ fn may_modify_tree<R: Runtime, L: Layout>(page: &Page<'_, R, L>, slot: Slot) -> 
         .take(if page.prev().is_some() { removed } else { 1 })
         .any(|other| other == slot);
     let near_right = page.next().is_some() && from(Some(slot)).nth(removed).is_none();
-    let (len, limits) = (page.len(), page.limits());
+    let len = page.len();
+    let limits = page.limits();
     len > limits.roomy
         || len <= 2 * removed
         || len < limits.half + removed

@@ -53,7 +53,8 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
     /// `btr_page_split_and_insert`.
     fn split(&self, mut page: PageX<'m, 'a, R, L>, record: Record<'_>) -> Result<PageNo> {
         let cut = page.cut_for(record.key, Fence::None);
-        let (spare, parents) = (self.allocate(page.level())?, page.level().above());
+        let spare = self.allocate(page.level())?;
+        let parents = page.level().above();
         let (lower, upper) = if cut.leftward {
             self.hold_sibling(page.prev());
             self.repoint(record.key, parents, spare);

@@ -59,7 +59,8 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
 
     /// The page of `level` that covers `key`. InnoDB remembers no path, so this is one more descent.
     pub(super) fn find(&self, key: Key, level: Level) -> PageX<'m, 'a, R, L> {
-        let (cx, pages) = (self.mtr.cx(), &self.tree.pages);
+        let cx = self.mtr.cx();
+        let pages = &self.tree.pages;
         cx.count(Count::Descents);
         let mut page = pages.peek(cx, pages.root());
         while page.level() > level {

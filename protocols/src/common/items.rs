@@ -44,12 +44,14 @@ pub(crate) struct Desk {
 /// Sorts by key, and keeps only the newest write to each.
 pub(crate) fn sort_newest<R: Runtime>(thread: &Thread<R>, items: &mut Vec<Item>) {
     // Appends arrive nearly in order, where an insertion sort is the fastest.
-    let (mut swaps, budget) = (0, SWAP_BUDGET * items.len());
+    let mut swaps = 0;
+    let budget = SWAP_BUDGET * items.len();
     for end in 1..items.len() {
         let mut at = end;
         while at > 0 && items[at] < items[at - 1] && swaps < budget {
             items.swap(at, at - 1);
-            (at, swaps) = (at - 1, swaps + 1);
+            at -= 1;
+            swaps += 1;
         }
     }
     let mut comparisons = swaps;

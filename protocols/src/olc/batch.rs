@@ -59,7 +59,9 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
         let (parent, leaf) = self.find_leaf(cx, items[0].key, |page, slot| {
             end = page.after(slot).map(|next| page.key(next)).or(end);
         })?;
-        let (mut leaf, mut done, mut removed) = (leaf.upgrade(&mtr)?, 0, false);
+        let mut leaf = leaf.upgrade(&mtr)?;
+        let mut done = 0;
+        let mut removed = false;
         for item in items.iter().take_while(|item| end.is_none_or(|end| item.key < end)) {
             let cursor = leaf.seek(item.key);
             let change = decide(item, cursor.found.then_some((&leaf, cursor.slot)), payload);

@@ -35,7 +35,8 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
         mut passed: impl FnMut(&Page<'a, R, L>, Slot),
     ) -> Result<Found<'a, R, L>, Conflict> {
         cx.count(Count::Descents);
-        let (mut parent, mut page) = (None, self.pages.optimistic(cx, self.pages.root())?);
+        let mut parent = None;
+        let mut page = self.pages.optimistic(cx, self.pages.root())?;
         while page.level() > level {
             let slot = page.seek(key).slot;
             passed(&page, slot);

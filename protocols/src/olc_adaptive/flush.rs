@@ -60,7 +60,8 @@ impl<R: Runtime, L: Layout> Adaptive<R, L> {
         };
         // On a tail only a few keys are contested, so flushes overlap almost wholly.
         let contested = self.ring.contested(cx, tickets.start, items);
-        let (below, above) = (write(&items[..contested.start]), write(&items[contested.end..]));
+        let below = write(&items[..contested.start]);
+        let above = write(&items[contested.end..]);
         self.ring.await_turn(cx, &tickets);
         let rest = write(&items[contested]);
         // Even after a failure, so that the run ends with that error and not with a stall.

@@ -30,7 +30,8 @@ impl Protocol for AdaptiveProtocol {
             );
 
     fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, _: &Options) -> Box<dyn Tree<R>> {
-        let (shape, threads) = (*pages.shape(), pages.store().config().threads);
+        let shape = *pages.shape();
+        let threads = pages.store().config().threads;
         let segment = shape
             .record_cap
             .map_or(SEGMENT_ENTRIES, |cap| cap.min(SEGMENT_ENTRIES).next_power_of_two());

@@ -20,7 +20,8 @@ const WRITER_BITS: u32 = 11;
 
 /// The lowest and highest key in a segment, as its flusher announces them.
 struct Span<R: Runtime> {
-    keys: [Word<R>; 2],
+    low: Word<R>,
+    high: Word<R>,
     /// The end of the segment that they are for. It is written last.
     end: Word<R>,
 }
@@ -39,7 +40,13 @@ impl<R: Runtime> Ring<R> {
     /// A closed ring, whose segments hold a power of two of entries.
     pub(super) fn new(threads: usize, segment: usize, value_size: usize) -> Self {
         let segments = (threads + 1).next_power_of_two().min(MOST_SEGMENTS);
-        let span = |_| CachePadded::new(Span { keys: Default::default(), end: Word::default() });
+        let span = |_| {
+            CachePadded::new(Span {
+                low: Word::default(),
+                high: Word::default(),
+                end: Word::default(),
+            })
+        };
         Self {
             entries: Entries::new(segments * segment, value_size),
             spans: (0..segments).map(span).collect(),
@@ -102,7 +109,8 @@ impl<R: Runtime> Ring<R> {
                 self.entries
                     .fetch(thread, place.saturating_sub((ticket % STRIDE) as usize)..place + 1);
             }
-            let (tag, key) = (self.entries.tag(place), self.entries.key(place));
+            let tag = self.entries.tag(place);
+            let key = self.entries.key(place);
             (wanted(key) && Self::ticket_of(tag) == Some(ticket))
                 .then(|| Item::new(key, tag, place))
         })
@@ -133,18 +141,22 @@ impl<R: Runtime> Ring<R> {
         // An empty segment is the last, so nobody reads its span. And no writer has waited for its
         // place, so the span there may still be an unflushed segment's.
         let Some((first, last)) = items.first().zip(items.last()) else { return 0..0 };
-        let own = [first.key, last.key];
-        span_at(start).keys.iter().zip(own).for_each(|(word, key)| word.store(thread, key));
-        span_at(start).end.store(thread, start + self.segment);
+        let own = span_at(start);
+        own.low.store(thread, first.key);
+        own.high.store(thread, last.key);
+        own.end.store(thread, start + self.segment);
 
-        let [mut low, mut high] = [Key::MAX, 0];
+        let mut low = Key::MAX;
+        let mut high = 0;
         for earlier in (self.flushed.get(thread)..start).step_by(self.segment as usize) {
             // If a later segment has taken over this span, the earlier is flushed, and any keys will do.
-            let (span, mut backoff) = (span_at(earlier), Backoff::default());
+            let span = span_at(earlier);
+            let mut backoff = Backoff::default();
             while span.end.load(thread) <= earlier {
                 backoff.snooze(thread, waits_for());
             }
-            (low, high) = (low.min(span.keys[0].load(thread)), high.max(span.keys[1].load(thread)));
+            low = low.min(span.low.load(thread));
+            high = high.max(span.high.load(thread));
         }
         let end = items.partition_point(|item| item.key <= high);
         items.partition_point(|item| item.key < low).min(end)..end
@@ -175,7 +187,8 @@ impl<R: Runtime> Ring<R> {
         self.entries.fetch(thread, first..first + (tickets.end - tickets.start) as usize);
         items.clear();
         items.extend(tickets.zip(first..).map(|(ticket, place)| {
-            let (mut tag, mut backoff) = (self.entries.tag(place), Backoff::default());
+            let mut tag = self.entries.tag(place);
+            let mut backoff = Backoff::default();
             while Self::ticket_of(tag) != Some(ticket) {
                 backoff.snooze(thread, waits_for());
                 tag = self.entries.load_tag(thread, place);

@@ -33,17 +33,19 @@ impl Mode {
 /// while the tree is tiny, and no flush would gather them into few leaves.
 struct Run<R: Runtime> {
     score: Word<R>,
-    /// The last key, and the one before. They are kept up only while the score is not zero.
-    keys: [Word<R>; 2],
+    /// The last two keys are kept up only while the score is not zero.
+    last: Word<R>,
+    before_last: Word<R>,
 }
 
 impl<R: Runtime> Run<R> {
     /// Adds a key, and returns the score, which a turn in the keys' direction wipes out.
     fn extend(&self, thread: &Thread<R>, key: Key) -> u64 {
-        let [last, before] = self.keys.each_ref().map(Word::peek);
+        let last = self.last.peek();
+        let before = self.before_last.peek();
         let score = self.score.peek();
-        self.keys[1].store(thread, if score == 0 { key } else { last });
-        self.keys[0].store(thread, key);
+        self.before_last.store(thread, if score == 0 { key } else { last });
+        self.last.store(thread, key);
         if [before, last, key].is_sorted() || [key, last, before].is_sorted() { score } else { 0 }
     }
 }
@@ -65,7 +67,8 @@ impl<R: Runtime> Switch<R> {
             opening: Latch::new(waits_for()),
             runs: PerThread::new(threads, || Run {
                 score: Word::default(),
-                keys: Default::default(),
+                last: Word::default(),
+                before_last: Word::default(),
             }),
             threshold: segment as u64 / 32,
             futile: Word::default(),

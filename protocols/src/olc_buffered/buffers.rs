@@ -193,7 +193,8 @@ mod tests {
     fn a_new_turns_floor_is_above_every_tag_left_in_its_buffer() {
         let mut reuses = 0;
         for seed in 0..200 {
-            let (buffers, version) = (Buffers::<Sim>::new(2, 4, 8), Word::new(1));
+            let buffers = Buffers::<Sim>::new(2, 4, 8);
+            let version = Word::new(1);
             let owner = Task::new("owner", Role::Worker, |thread| {
                 assert!(buffers.begin_turn(&thread, Turn(Turn::NONE).then(2), &version));
             });

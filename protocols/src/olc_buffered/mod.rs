@@ -35,7 +35,8 @@ impl Protocol for BufferedProtocol {
     .refusing_log("it acknowledges a row that is only in a buffer, and the redo log records pages");
 
     fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
-        let (shape, threads) = (*pages.shape(), pages.store().config().threads);
+        let shape = *pages.shape();
+        let threads = pages.store().config().threads;
         let id = LatchId::new(Class::Buffer, 0);
         Box::new(Buffered {
             tree: Olc { pages },

@@ -59,7 +59,8 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
             let entries = &self.buffers.all[index].entries;
             for at in (0..self.buffers.fetch(cx, index)).filter(|&at| wanted(entries.key(at))) {
                 // Until its tag is in, a place still shows an earlier turn's key. So read that again.
-                let (tag, key) = (entries.tag(at), entries.key(at));
+                let tag = entries.tag(at);
+                let key = entries.key(at);
                 if tag >= floor && wanted(key) {
                     found(Item::new(key, tag, index * self.buffers.capacity + at));
                 }

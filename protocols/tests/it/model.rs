@@ -5,15 +5,19 @@ use super::*;
 /// Grows and shrinks the tree in waves, with runs of neighbouring keys among the random ones.
 fn agrees_with_a_map(choice: &Choice, layout: LayoutKind, shape: Shape, keys: u64, seed: u64) {
     let case = format!("{choice}, {layout:?}, {shape:?}, seed {seed}");
-    let (solo, mut model) = (Solo::new(choice, layout, shape), BTreeMap::new());
-    let (tree, cx) = (&*solo.tree, &solo.cx);
+    let solo = Solo::new(choice, layout, shape);
+    let mut model = BTreeMap::new();
+    let tree = &*solo.tree;
+    let cx = &solo.cx;
     let largest = if shape.key_size == 4 { u32::MAX.into() } else { u64::MAX };
     let mut rng = fastrand::Rng::with_seed(seed);
-    let (mut place, mut step) = (0, 1);
+    let mut place = 0;
+    let mut step = 1;
     for wave in 0..6 {
         for stamp in 0..keys * 2 {
             if rng.u32(..8 << (wave / 2 * 2)) == 0 || step == 0 {
-                (place, step) = (rng.u64(..keys), [0, 1, keys - 1][rng.usize(..3)]);
+                place = rng.u64(..keys);
+                step = [0, 1, keys - 1][rng.usize(..3)];
             }
             place = (place + step) % keys;
             let key = if place == keys - 1 { largest } else { place };

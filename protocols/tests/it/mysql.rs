@@ -28,8 +28,9 @@ fn measure(solo: &Solo) -> Measured {
 
 #[test]
 fn inserts_and_then_deletes_build_the_same_leaves() {
-    let (ascending, descending, random): (Order, Order, Order) =
-        (|i| i, |i| ROWS + 1 - i, |i| splitmix(i) >> 1);
+    let ascending: Order = |i| i;
+    let descending: Order = |i| ROWS + 1 - i;
+    let random: Order = |i| splitmix(i) >> 1;
     for (value_size, order, inserted, deleted) in [
         (8, ascending, (2, 228, 1, 0x09c0c5c05ef437af), (2, 57, 1, 0xb910cfb0b36b18bc)),
         (8, descending, (2, 228, 1, 0xde41cb962d2c9325), (2, 57, 1, 0xf303fc240aadc1a8)),
@@ -62,7 +63,9 @@ fn nearly_sorted_keys_build_the_same_leaves() {
 #[test]
 #[rustfmt::skip]
 fn the_page_directory_is_the_same() {
-    let (ascending, descending, random): (Order, Order, Order) = (|i| i, |i| ROWS + 1 - i, |i| splitmix(i) >> 33);
+    let ascending: Order = |i| i;
+    let descending: Order = |i| ROWS + 1 - i;
+    let random: Order = |i| splitmix(i) >> 33;
     for (order, inserts, header, slots) in [
         (ascending, 0, [120, 0, 5, 0], "99:1 112:1"),
         (ascending, 1, [142, 125, 5, 0], "99:1 112:2"),
@@ -79,7 +82,8 @@ fn the_page_directory_is_the_same() {
         (random, 100, [2320, 2303, 5, 0], "99:1 829:6 213:5 257:6 2303:4 1137:5 1577:4 235:5 895:8 147:4 455:6 675:7 367:8 \
             1313:5 565:7 125:6 609:5 785:5 112:5"),
     ] {
-        let (solo, mut page) = (classic(4, 0), vec![0; 16384]);
+        let solo = classic(4, 0);
+        let mut page = vec![0; 16384];
         solo.put_all((1..=inserts).map(order));
         let storage = solo.tree.storage();
         assert!(storage.copy_page(&solo.cx, storage.index().root(), &mut page));

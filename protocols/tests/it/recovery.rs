@@ -10,8 +10,8 @@ fn recovery_finishes_an_interrupted_cascade() {
             for capacity in 40..80 {
                 let mut config = StoreConfig::new(4096, capacity, 1);
                 config.extent = 1;
-                let (cx, store) =
-                    (&Context::<Native>::alone(), Store::new(&Arena::default(), config).unwrap());
+                let cx = &Context::<Native>::alone();
+                let store = Store::new(&Arena::default(), config).unwrap();
                 let tree = protocol(name).create(cx, &store, layout, tiny(4)).unwrap();
                 let index = tree.storage().index();
                 let spare = index.allocate::<8>(cx, smo_store::Level::new(1)).unwrap();

@@ -10,7 +10,8 @@ const KEYS: u64 = 600;
 
 /// Even keys stay. Each odd key has one writer, which can therefore tell what it must read back.
 fn churn(tree: &dyn Tree<Native>, cx: &Context<Native>, threads: u64) -> BTreeMap<Key, Vec<u8>> {
-    let (mut rng, mut own) = (fastrand::Rng::with_seed(cx.id() as u64), BTreeMap::new());
+    let mut rng = fastrand::Rng::with_seed(cx.id() as u64);
+    let mut own = BTreeMap::new();
     for stamp in 0..24_000 / threads {
         // Its keys come in runs of ten, so that it empties pages whatever the others do.
         let draw = rng.u64(..KEYS / threads);

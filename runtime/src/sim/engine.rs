@@ -38,8 +38,10 @@ struct Engine<'a> {
     simulation: &'a Simulation,
     world: Rc<World>,
     tasks: Vec<Started>,
-    /// Operations and tasks completed, and the step at which that was first seen.
-    progress: (u64, u64),
+    /// Operations and tasks completed.
+    progress: u64,
+    /// The step at which `progress` was last seen to change.
+    progress_step: u64,
     /// The first panic, with its thread's name.
     panic: Option<String>,
 }
@@ -49,7 +51,8 @@ pub(super) fn run(host: &Simulation, wait: Wait, tasks: Vec<Task<'_, Sim>>) -> R
     let world = Rc::new(World::new(host.scheduler(&roles), host.fault));
     let tasks = tasks.into_iter().enumerate().map(|(id, task)| start(&world, id, wait, task));
     let tasks = tasks.collect();
-    let mut engine = Engine { simulation: host, world, tasks, progress: (0, 0), panic: None };
+    let mut engine =
+        Engine { simulation: host, world, tasks, progress: 0, progress_step: 0, panic: None };
     let outcome = engine.schedule().map_err(|stall| engine.fail(stall));
     host.steps.store(engine.world.steps.get(), Relaxed);
     outcome
@@ -60,7 +63,8 @@ fn start(world: &Rc<World>, id: usize, wait: Wait, task: Task<'_, Sim>) -> Start
         DefaultStack::new(STACK_BYTES).expect("no memory for a simulated thread's stack")
     });
     let probe = Arc::<Probe>::default();
-    let (world, watched) = (world.clone(), probe.clone());
+    let world = world.clone();
+    let watched = probe.clone();
     let body = move |yielder: &_, ()| {
         let thread = Thread::new(Some(Fiber::new(world, id, yielder)), id, wait, watched);
         catch_unwind(AssertUnwindSafe(|| (task.body)(thread)))
@@ -123,13 +127,15 @@ impl Engine<'_> {
     fn check_progress(&mut self, running: usize) -> Result<(), Stall> {
         let completed: u64 = self.tasks.iter().map(|task| task.probe.completed()).sum();
         let progress = completed + (self.tasks.len() - self.unfinished().count()) as u64;
-        let (steps, patience) = (self.world.steps.get(), self.simulation.patience);
+        let steps = self.world.steps.get();
+        let patience = self.simulation.patience;
         if steps.is_multiple_of(256 * STEPS_PER_CHECK) {
             (self.simulation.on_tick)(completed);
         }
-        if progress != self.progress.0 {
-            self.progress = (progress, steps);
-        } else if steps - self.progress.1 >= patience {
+        if progress != self.progress {
+            self.progress = progress;
+            self.progress_step = steps;
+        } else if steps - self.progress_step >= patience {
             let patience = smo_text::format::count(patience);
             let symptom = format!("nothing completed in {patience} steps");
             return Err(self.stall(StallKind::Livelock, symptom));

@@ -102,7 +102,8 @@ impl Fiber {
     }
 
     pub(super) fn access(&self, line: &Tag, access: Access) {
-        let (scheduler, line) = (&self.world.scheduler, self.world.lines.of(line));
+        let scheduler = &self.world.scheduler;
+        let line = self.world.lines.of(line);
         if access != Access::Read || !scheduler.borrow_mut().read_at_once(self.id, line) {
             self.stop(Stop::Step);
             scheduler.borrow_mut().access(self.id, line, access);

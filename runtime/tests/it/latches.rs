@@ -21,7 +21,8 @@ fn modes_are_compatible_as_in_innodb() {
 
 #[test]
 fn a_waiting_writer_shuts_out_new_readers() {
-    let (latch, reading) = (Latch::new(ID()), Signal::default());
+    let latch = Latch::new(ID());
+    let reading = Signal::default();
     run(Wait::Park, 2, |thread| {
         if thread.id() == 0 {
             let _first = latch.shared(&thread);
@@ -57,7 +58,8 @@ fn no_update_is_lost_under_any_policy() {
 
 #[test]
 fn only_a_change_spoils_an_optimistic_read() {
-    let (thread, latch) = (Thread::<Native>::alone(), RawLatch::default());
+    let thread = Thread::<Native>::alone();
+    let latch = RawLatch::default();
     let version = latch.begin_read(&thread, ID).unwrap();
     for mode in MODES {
         latch.acquire(&thread, mode, true, ID);

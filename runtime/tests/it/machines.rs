@@ -73,7 +73,8 @@ fn a_bad_profile_is_refused_by_name() {
 #[test]
 fn a_profile_takes_what_it_leaves_out_from_its_base() {
     let text = "format = 1\nname = 'mine'\nbase = 'xeon-2s'\n[wait]\npause_ns = 7";
-    let (mine, base) = (Machine::parse(text).unwrap(), Machine::load("xeon-2s").unwrap());
+    let mine = Machine::parse(text).unwrap();
+    let base = Machine::load("xeon-2s").unwrap();
     assert_eq!((mine.get(Constant::Pause), mine.get(Constant::Sockets)), (7.0, 2.0));
     assert_eq!(mine.source(Constant::Sockets), base.source(Constant::Sockets));
     let refusal = Machine::parse(&text.replace("xeon-2s", "xeon-2")).unwrap_err().to_string();

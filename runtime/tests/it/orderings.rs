@@ -171,14 +171,16 @@ impl<const FAULT: u8> Page<FAULT> {
 
 /// Whether every execution of `steps` is right. Loom panics if one of them leaves a thread parked.
 fn holds<const FAULT: u8>(steps: &[Step<FAULT>]) -> bool {
-    let (steps, right) = (steps.to_vec(), Arc::new(AtomicBool::new(true)));
+    let steps = steps.to_vec();
+    let right = Arc::new(AtomicBool::new(true));
     let mut model = loom::model::Builder::new();
     model.preemption_bound = Some(if steps.len() > 2 { 2 } else { 4 });
     let verdict = right.clone();
     model.check(move || {
         let page = Arc::new(Page::default());
         for step in steps.clone() {
-            let (page, right) = (page.clone(), right.clone());
+            let page = page.clone();
+            let right = right.clone();
             loom::thread::spawn(move || right.fetch_and(step(&page, &Thread::alone()), Relaxed));
         }
     });

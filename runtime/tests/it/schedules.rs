@@ -34,7 +34,8 @@ fn a_lost_update_is_found_and_its_seed_replays_it() {
 #[test]
 fn latches_lose_no_update_and_no_wake_up() {
     for (seed, wait) in (0..900).zip(WAITS.into_iter().cycle()) {
-        let (latch, word) = (latch(0), Word::new(0));
+        let latch = latch(0);
+        let word = Word::new(0);
         simulate(&Simulation::pct(Pct::new(seed, 150)), wait, 4, |thread| {
             for _ in 0..3 {
                 drop(latch.shared(&thread));
@@ -51,7 +52,9 @@ fn latches_lose_no_update_and_no_wake_up() {
 fn a_deadlock_says_who_waits_for_what_and_frees_what_the_threads_own() {
     for wait in WAITS {
         for simulation in both_policies() {
-            let (latches, holding, owned) = ([latch(0), latch(1)], Signal::default(), Arc::new(()));
+            let latches = [latch(0), latch(1)];
+            let holding = Signal::default();
+            let owned = Arc::new(());
             let stall = simulate(&simulation, wait, 2, |thread| {
                 let _owned = owned.clone();
                 let _first = latches[thread.id()].exclusive(&thread);
@@ -104,7 +107,8 @@ impl<F: Fn()> Drop for OnDrop<F> {
 
 #[test]
 fn a_panic_is_reported_with_its_seed_though_a_destructor_waits() {
-    let (latch, holding) = (latch(0), Signal::default());
+    let latch = latch(0);
+    let holding = Signal::default();
     let stall = simulate(&pct(42), Wait::Park, 2, |thread| {
         if thread.id() == 0 {
             let _held = latch.exclusive(&thread);
@@ -141,7 +145,8 @@ fn an_optimistic_reader_sees_a_torn_change_and_fails_to_validate() {
     let id = || LatchId::new(Class::Leaf, 0);
     let torn_reads = Word::<Sim>::new(0);
     for seed in 0..200 {
-        let (latch, page) = (RawLatch::default(), Words::<Sim>::new(1));
+        let latch = RawLatch::default();
+        let page = Words::<Sim>::new(1);
         let mut schedule = Pct::new(seed, 10);
         schedule.tear_one_in = 1;
         simulate(&Simulation::pct(schedule), Wait::Park, 2, |thread| {

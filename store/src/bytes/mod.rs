@@ -207,12 +207,15 @@ mod tests {
         for (at, to, len) in (0..12)
             .flat_map(|at| (0..12).flat_map(move |to| [0, 3, 8, 29].map(|len| (at, to, len))))
         {
-            let (fast, slow) = (PageBuf::new(SMALLEST), PageBuf::new(SMALLEST));
-            let (fast, start) = (fast.bytes(), slow.bytes().start);
+            let fast = PageBuf::new(SMALLEST);
+            let slow = PageBuf::new(SMALLEST);
+            let fast = fast.bytes();
+            let start = slow.bytes().start;
             fast.write(at, &data);
             fast.copy(to, fast, at, len);
             fast.set_u32_le(at + 20, 0xdead_beef);
-            let (mut expected, mut found) = ([0; 64], [0; 64]);
+            let mut expected = [0; 64];
+            let mut found = [0; 64];
             fast.read(0, &mut expected);
             // SAFETY: every range is inside the page.
             unsafe {

@@ -76,7 +76,8 @@ mod tests {
 
     #[test]
     fn every_way_gives_the_same_answer() {
-        let (buffer, mut rng) = (PageBuf::new(4096), fastrand::Rng::with_seed(7));
+        let buffer = PageBuf::new(4096);
+        let mut rng = fastrand::Rng::with_seed(7);
         for round in 0..200 {
             // Keys on both sides of 2^63, where a signed comparison would go wrong.
             let mut keys: Vec<u64> = (0..WINDOW).map(|_| rng.u64(..) >> (round % 3 * 30)).collect();
@@ -89,10 +90,8 @@ mod tests {
             {
                 for vector in Vector::supported() {
                     let expected = keys.partition_point(|&other| other <= key);
-                    let (window, line) = (
-                        buffer.bytes().at_or_below::<4>(vector, offset, key),
-                        buffer.bytes().at_or_below::<1>(vector, offset, key),
-                    );
+                    let window = buffer.bytes().at_or_below::<4>(vector, offset, key);
+                    let line = buffer.bytes().at_or_below::<1>(vector, offset, key);
                     assert_eq!(
                         (u64::from(window), line),
                         ((1 << expected) - 1, window & 0xff),

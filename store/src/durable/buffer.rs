@@ -82,7 +82,8 @@ impl<R: Runtime> Buffer<R> {
 
     /// The words of a range: those up to the ring's end, and those from its start.
     fn stretches(&self, range: &Range<Lsn>) -> [Range<usize>; 2] {
-        let (first, ring) = (self.offset(range.start) / WORD, self.size / WORD);
+        let first = self.offset(range.start) / WORD;
+        let ring = self.size / WORD;
         let end = first + (range.end - range.start) as usize / WORD;
         [first..end.min(ring), 0..end.saturating_sub(ring)]
     }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Weak};
 
 use smo_runtime::{Class, Io, LatchId, Locked, Mode, Runtime, Signal, Word, Work};
 
-use super::format::{Control, image};
+use super::format::{Control, image, seal};
 use super::lsn::log_latch;
 use super::{FileId, Log, Lsn};
 use crate::{Bytes, Context, PageNo, Result, Store};
@@ -80,7 +80,8 @@ impl<R: Runtime> Checkpointer<R> {
     /// Syncs the log after a run and notes its end, so that recovery can tell if any of it goes missing.
     pub fn close(&self, cx: &Context<R>) -> Result<()> {
         self.with_log(|_, log| {
-            let (mut control, end) = (self.control.lock(cx), log.writer.reserved(cx));
+            let mut control = self.control.lock(cx);
+            let end = log.writer.reserved(cx);
             log.writer.flush(cx, end)?;
             control.synced = end;
             control.write(&*log.state.disk)
@@ -112,10 +113,13 @@ impl<R: Runtime> Checkpointer<R> {
     }
 
     fn advance(&self, cx: &Context<R>, store: &Store<R>, log: &Log<R>) -> Result<()> {
-        let (state, _phase) = (&*log.state, cx.phase("checkpoint"));
+        let state = &*log.state;
+        let _phase = cx.phase("checkpoint");
         let mut control = self.control.lock(cx);
-        let (last, next) = (control.checkpoint.unwrap_or_default(), log.writer.reserved(cx));
-        let (end, mut batch) = (store.peak_pages(cx), Batch::default());
+        let last = control.checkpoint.unwrap_or_default();
+        let next = log.writer.reserved(cx);
+        let end = store.peak_pages(cx);
+        let mut batch = Batch::default();
         log.file.claim(cx, end);
         for number in (0..end).map(PageNo::new) {
             batch.copy_if(cx, store, number, |page| image::lsn(page) > last);
@@ -129,7 +133,8 @@ impl<R: Runtime> Checkpointer<R> {
         batch.write_safely(cx, log)?;
 
         log.writer.flush(cx, next)?;
-        (control.checkpoint, control.synced) = (Some(next), next);
+        control.checkpoint = Some(next);
+        control.synced = next;
         control.write(&*state.disk)?;
         cx.io(Io::Sync);
         state.count(|activity| activity.checkpoints += 1);
@@ -159,7 +164,9 @@ impl Batch {
         wanted: impl Fn(Bytes<'_>) -> bool,
     ) {
         let frame = store.frames.get(number).expect("an allocated page has a frame");
-        let (header, page, at) = (frame.header(), store.frames.bytes(frame), self.images.len());
+        let header = frame.header();
+        let page = store.frames.bytes(frame);
+        let at = self.images.len();
         let id = || LatchId::new(Class::Leaf, number.get());
         header.latch.acquire(cx, Mode::Shared, false, id);
         if wanted(page) {
@@ -171,7 +178,7 @@ impl Batch {
         }
         header.latch.release(cx, Mode::Shared, false, id);
         if self.images.len() > at {
-            image::seal(&mut self.images[at..]);
+            seal(&mut self.images[at..]);
         }
     }
 
@@ -181,7 +188,8 @@ impl Batch {
 
     /// Writes the log first, then the copies, and only then the pages in their places.
     fn write_safely<R: Runtime>(&mut self, cx: &Context<R>, log: &Log<R>) -> Result<()> {
-        let (disk, pages) = (&*log.state.disk, self.numbers.len() as u64);
+        let disk = &*log.state.disk;
+        let pages = self.numbers.len() as u64;
         if pages == 0 {
             return Ok(());
         }
@@ -204,8 +212,8 @@ impl Batch {
         let page_size = self.images.len() / self.numbers.len().max(1);
         let mut images = self.images.as_slice();
         for run in self.numbers.chunk_by(|left, right| left.get() + 1 == right.get()) {
-            let bytes;
-            (bytes, images) = images.split_at(run.len() * page_size);
+            let (bytes, rest) = images.split_at(run.len() * page_size);
+            images = rest;
             cx.io(Io::Write { bytes: bytes.len() as u64 });
             log.state.disk.write(
                 FileId::Data,

@@ -145,7 +145,8 @@ impl Folder {
         work: impl FnOnce() -> io::Result<T>,
     ) -> Result<T> {
         work().map_err(|cause| {
-            let (folder, mend) = (self.path.display(), "Make room there, or use another disk");
+            let folder = self.path.display();
+            let mend = "Make room there, or use another disk";
             Error::Disk(match self.locked {
                 Some(_) => format!("cannot {verb} {id} in {folder}: {cause}. {mend}").into(),
                 None => format!(

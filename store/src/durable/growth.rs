@@ -25,8 +25,7 @@ pub(super) struct DataFile<R: Runtime> {
 impl<R: Runtime> DataFile<R> {
     pub(super) fn new(state: Arc<LogState<R>>, page_size: usize, pages: u32) -> Self {
         let zeros = vec![0; state.settings.growth_bytes.max(1).next_multiple_of(page_size)];
-        let [pages, allocated] = [pages, 0].map(|pages| Word::new(pages.into()));
-        Self { state, page_size, zeros, pages, allocated }
+        Self { state, page_size, zeros, pages: Word::new(pages.into()), allocated: Word::default() }
     }
 
     /// Learns that the pages below `end` are allocated, with the space latch held. Says whether the
@@ -50,7 +49,8 @@ impl<R: Runtime> DataFile<R> {
 
     /// Adds one step of zeros, and syncs.
     pub(super) fn grow(&self, cx: &Context<R>) -> Result<()> {
-        let (state, _phase) = (&*self.state, cx.phase("grow file"));
+        let state = &*self.state;
+        let _phase = cx.phase("grow file");
         state.check(cx)?;
         let offset = self.pages.load(cx) * self.page_size as u64;
         state.guard(cx, state.disk.write(FileId::Data, offset, &self.zeros))?;

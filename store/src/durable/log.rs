@@ -54,7 +54,8 @@ impl<R: Runtime> Log<R> {
         let state = &*self.state;
         if let Some(end) = cx.uncommitted.take() {
             self.writer.wait_for(cx, end, state.settings.commit);
-            let (log_bytes, age) = (state.settings.log_bytes, end - state.checkpointed.get(cx));
+            let log_bytes = state.settings.log_bytes;
+            let age = end - state.checkpointed.get(cx);
             if age >= log_bytes / 4 {
                 self.checkpointer.wake(cx);
             }

@@ -136,7 +136,8 @@ impl<R: Runtime> Writer<R> {
 
     /// Writes the groups that are ready, and says whether there were any.
     fn write_ready(&self, cx: &Context<R>) -> Result<bool> {
-        let (state, tail) = (&*self.state, &mut *self.tail.lock(cx));
+        let state = &*self.state;
+        let tail = &mut *self.tail.lock(cx);
         let end = self.buffer.take(cx, tail.end, &mut tail.stream);
         let synced = state.synced.get(cx);
         // After a failure nobody waits for room, so what was just taken may be anything.
@@ -145,7 +146,8 @@ impl<R: Runtime> Writer<R> {
             return Ok(false);
         }
         let _phase = cx.phase("log write");
-        let (mut start, mut stream) = (block::start_of(tail.end), tail.stream.as_slice());
+        let mut start = block::start_of(tail.end);
+        let mut stream = tail.stream.as_slice();
         while !stream.is_empty() {
             let (file, offset) = state.segments.place(start);
             let room = (state.segments.file_bytes() - offset) as usize / SECTOR * PAYLOAD;
@@ -160,7 +162,8 @@ impl<R: Runtime> Writer<R> {
             }
             cx.io(Io::Write { bytes: tail.blocks.len() as u64 });
             state.disk.write(file, offset, &tail.blocks)?;
-            (start, stream) = (start + part.len() as u64, rest);
+            start = start + part.len() as u64;
+            stream = rest;
         }
         tail.stream.drain(..tail.stream.len() / PAYLOAD * PAYLOAD);
         let bytes = end - std::mem::replace(&mut tail.end, end);
@@ -174,7 +177,8 @@ impl<R: Runtime> Writer<R> {
 
     /// Syncs all that is written, unless the log is durable up to `lsn` already.
     fn sync(&self, cx: &Context<R>, lsn: Lsn) -> Result<()> {
-        let (state, mut durable) = (&*self.state, self.durable.lock(cx));
+        let state = &*self.state;
+        let mut durable = self.durable.lock(cx);
         let written = state.written.get(cx);
         state.check(cx)?;
         if *durable < lsn {

@@ -194,8 +194,10 @@ mod tests {
 
     /// Counts the searches of random bytes that claim a hit. The point is that each one returns.
     fn search_noise<L: Layout>() -> usize {
-        let (layout, buffer) = (L::new(&Shape::new(4096, 8, 8)), PageBuf::new(4096));
-        let (page, mut rng) = (buffer.bytes(), fastrand::Rng::with_seed(1));
+        let layout = L::new(&Shape::new(4096, 8, 8));
+        let buffer = PageBuf::new(4096);
+        let page = buffer.bytes();
+        let mut rng = fastrand::Rng::with_seed(1);
         let hits = (0..2_000).filter(|_| {
             (0..4096).step_by(8).for_each(|at| {
                 page.set_u64(at, (rng.u64(..) & rng.u64(..)) * u64::from(rng.bool()))

@@ -35,7 +35,8 @@ impl<R: Runtime, L: Layout> Page<'_, R, L> {
         let slot = self.seek(key).slot;
         let (below, work) = self.layout().rank(self.bytes, slot);
         self.touch(work);
-        let (len, last_insert) = (self.len(), self.layout().last_insert(self.bytes));
+        let len = self.len();
+        let last_insert = self.layout().last_insert(self.bytes);
         let rightward = last_insert == Some(slot);
         let leftward = !rightward && last_insert.is_some() && last_insert == self.after(slot);
 

@@ -108,8 +108,8 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
     pub fn apply(&mut self, edit: Edit<'_>) {
         self.changed = true;
         if self.pages.store.recording_log().is_some() {
-            let (tree, page) = ((self.layout(), self.pages.shape()), (self.number(), self.bytes));
-            self.cx.group.borrow_mut().push(tree, page, edit);
+            let mut group = self.cx.group.borrow_mut();
+            group.push(self.layout(), self.pages.shape(), self.number(), self.bytes, edit);
         }
         let work = match R::tear(self.cx.local()) {
             None => self.layout().apply(self.bytes, edit),
@@ -125,7 +125,8 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
         let work = self.layout().apply(self.bytes, edit);
         let after = PageBuf::copy_of(self.bytes);
         for offset in (0..self.bytes.size()).step_by(8) {
-            let (old, new) = (before.bytes().u64_le(offset), after.bytes().u64_le(offset));
+            let old = before.bytes().u64_le(offset);
+            let new = after.bytes().u64_le(offset);
             if old != new {
                 bits = bits.rotate_left(1);
                 self.bytes.set_u64_le(offset, if bits & 1 == 0 { old } else { new });

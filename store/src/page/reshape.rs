@@ -142,8 +142,8 @@ fn link<R: Runtime, L: Layout>(
     left: Option<&mut PageX<'_, '_, R, L>>,
     right: Option<&mut PageX<'_, '_, R, L>>,
 ) {
-    let (prev, next) =
-        (left.as_ref().map(|page| page.number()), right.as_ref().map(|page| page.number()));
+    let prev = left.as_ref().map(|page| page.number());
+    let next = right.as_ref().map(|page| page.number());
     if let Some(left) = left {
         left.apply(Edit::SetNext(next));
     }

@@ -265,7 +265,8 @@ impl<R: Runtime> Pool<R> {
     }
 
     fn shortfall(&self, lists: &Lists, segment: usize) -> usize {
-        let (ready, low) = (lists.ready[segment].len(), self.marks.low[segment]);
+        let ready = lists.ready[segment].len();
+        let low = self.marks.low[segment];
         if self.refill == Refill::Ahead && ready < low { 2 * low - ready } else { 0 }
     }
 

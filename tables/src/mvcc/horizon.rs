@@ -18,8 +18,11 @@ pub(crate) struct Horizon<R: Runtime> {
 
 impl<R: Runtime> Horizon<R> {
     pub(crate) fn new(threads: usize) -> Self {
-        let (pins, period) = (PerThread::new(threads, Word::default), threads.div_ceil(2) as u64);
-        Self { number: CachePadded::default(), pins, period }
+        Self {
+            number: CachePadded::default(),
+            pins: PerThread::new(threads, Word::default),
+            period: threads.div_ceil(2) as u64,
+        }
     }
 
     pub(crate) fn get(&self, thread: &Thread<R>) -> CommitNo {

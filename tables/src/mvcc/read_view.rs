@@ -31,7 +31,8 @@ impl<R: Runtime> Visibility<R> for ReadViews<R> {
     fn open(&self, thread: &Thread<R>, view: &mut View, horizon: &Horizon<R>, counts: &mut Counts) {
         let now = self.0.lock(thread);
         view.active.clone_from(&now.active);
-        (view.number, view.limit) = (now.number, now.limit);
+        view.number = now.number;
+        view.limit = now.limit;
         self.0.touch(thread, Work::read(size_of_val(&now.active[..])));
         horizon.pin(thread, view.number);
         counts.view_ids_copied += view.active.len() as u64;

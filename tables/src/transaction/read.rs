@@ -25,7 +25,8 @@ impl<R: Runtime> Transaction<'_, R> {
     /// `SELECT * WHERE id BETWEEN ? AND ? ORDER BY id`
     pub fn scan(&mut self, ids: RangeInclusive<Id>, mut visit: impl FnMut(&Row)) {
         self.open_view();
-        let (mut batch, mut from) = (take(&mut self.session.rows), Some(*ids.start()));
+        let mut batch = take(&mut self.session.rows);
+        let mut from = Some(*ids.start());
         while let Some(first) = from.filter(|first| first <= ids.end()) {
             self.table.clustered.scan(self.cx, first..=*ids.end(), BATCH, &mut batch);
             self.cx.compute(Work::search(batch.len(), 0) + Work::read(size_of_val(&batch[..])));
@@ -43,8 +44,10 @@ impl<R: Runtime> Transaction<'_, R> {
     /// `SELECT * WHERE k >= ? ORDER BY k, id LIMIT ?`, through the secondary index.
     pub fn lookup(&mut self, k: u32, mut limit: usize, mut visit: impl FnMut(&Row)) {
         self.open_view();
-        let (index, rows) = (&self.table.secondary, &self.table.clustered);
-        let (mut batch, mut from) = (take(&mut self.session.entries), Some(IndexKey::new(k, 0)));
+        let index = &self.table.secondary;
+        let rows = &self.table.clustered;
+        let mut batch = take(&mut self.session.entries);
+        let mut from = Some(IndexKey::new(k, 0));
         while let Some(first) = from.filter(|_| limit > 0) {
             let wanted = limit.min(BATCH);
             index.scan(self.cx, first, wanted, &mut batch);
@@ -68,7 +71,8 @@ impl<R: Runtime> Transaction<'_, R> {
     #[inline]
     fn open_view(&mut self) {
         if !std::mem::replace(&mut self.has_view, true) {
-            let (view, counts) = (&mut self.session.view, &mut self.session.counts);
+            let view = &mut self.session.view;
+            let counts = &mut self.session.counts;
             self.table.visibility.open(self.cx, view, &self.table.horizon, counts);
         }
     }
@@ -93,7 +97,8 @@ impl<R: Runtime> Transaction<'_, R> {
 
     #[inline]
     fn sees(&mut self, version: &mut Version) -> bool {
-        let (view, counts) = (&self.session.view, &mut self.session.counts);
+        let view = &self.session.view;
+        let counts = &mut self.session.counts;
         self.writer == Some(version.writer)
             || self.table.visibility.sees(self.cx, view, version, &self.table.undo, counts)
     }

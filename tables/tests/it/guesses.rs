@@ -41,8 +41,8 @@ fn an_ordered_load_spoils_only_the_guesses_at_the_first_root() {
 
 #[test]
 fn a_random_load_spoils_about_half_and_cleanout_repairs_them() {
-    let [on, cleanout] =
-        [Gpp::On, Gpp::Cleanout].map(|gpp| native("olc", options(gpp), shuffled(ROWS)));
+    let on = native("olc", options(Gpp::On), shuffled(ROWS));
+    let cleanout = native("olc", options(Gpp::Cleanout), shuffled(ROWS));
     let first = pass(&on, 1..=ROWS);
     assert!((4000..6000).contains(&first.gpp_misses), "{first:?}");
     assert_eq!(pass(&on, 1..=ROWS), first);

@@ -26,7 +26,8 @@ fn change(transaction: &mut Transaction<'_, Native>) -> Result<(), Abort> {
 #[test]
 fn a_snapshot_sees_neither_active_nor_later_writers_and_holds_purge_back() {
     for options in Options::all() {
-        let (table, step) = (native("olc", options, 1..=3), Barrier::new(2));
+        let table = native("olc", options, 1..=3);
+        let step = Barrier::new(2);
         let meet = || _ = step.wait();
         let counts = run(&table, 2, |cx, session| {
             if cx.id() == 0 {
@@ -77,9 +78,11 @@ fn a_rollback_leaves_no_trace() {
 
 #[test]
 fn of_two_that_deadlock_one_runs_again() {
-    let (table, both_hold_one) = (native("olc", Options::default(), 1..=2), Barrier::new(2));
+    let table = native("olc", Options::default(), 1..=2);
+    let both_hold_one = Barrier::new(2);
     let deadlocks = run(&table, 2, |cx, session| {
-        let (own, mut attempts) = (1 + cx.id() as Id, 0);
+        let own = 1 + cx.id() as Id;
+        let mut attempts = 0;
         let crossed = |transaction: &mut Transaction<'_, _>| {
             transaction.update(own, |row| row.k += 1)?;
             attempts += 1;

@@ -29,7 +29,8 @@ pub fn table<R: Runtime>(
 ) -> Table<R> {
     let page_size = if options.record_cap.is_some() { 4 << 10 } else { 16 << 10 };
     let mut config = StoreConfig::new(page_size, pages, workers + BACKGROUND_THREADS);
-    (config.expected, config.extent) = (0, 2);
+    config.expected = 0;
+    config.extent = 2;
     let store = Store::new(&Arena::default(), config).unwrap();
     let protocol = Protocols::built_in().parse(protocol).unwrap();
     let table = Table::create(&Context::alone(), &store, &protocol, options).unwrap();
@@ -59,7 +60,8 @@ pub fn run<T: Send>(
 /// Each row's id and `k` in id order, which both indexes must agree on.
 #[track_caller]
 pub fn rows_seen<R: Runtime>(transaction: &mut Transaction<'_, R>) -> Vec<(Id, u32)> {
-    let (mut by_id, mut by_k) = (Vec::new(), Vec::new());
+    let mut by_id = Vec::new();
+    let mut by_k = Vec::new();
     transaction.scan(0..=Id::MAX, |row| by_id.push((row.id, row.k)));
     transaction.lookup(0, usize::MAX, |row| by_k.push((row.id, row.k)));
     assert!(by_k.is_sorted_by_key(|&(id, k)| (k, id)));

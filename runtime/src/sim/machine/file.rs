@@ -61,11 +61,13 @@ impl Machine {
     /// The profile as a file, with each constant's meaning and source.
     pub fn to_toml(&self) -> String {
         let quoted = |text: &str| Value::from(text).to_string();
-        let (name, description) = (quoted(&self.name), quoted(&self.description));
+        let name = quoted(&self.name);
+        let description = quoted(&self.description);
         let mut text = format!("format = {FORMAT}\nname = {name}\ndescription = {description}\n");
         let mut open = "";
         for &constant in Constant::ALL {
-            let ((table, name), value) = (constant.path(), self.get(constant));
+            let (table, name) = constant.path();
+            let value = self.get(constant);
             if std::mem::replace(&mut open, table) != table {
                 _ = writeln!(text, "\n[{table}]");
             }

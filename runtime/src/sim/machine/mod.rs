@@ -113,7 +113,9 @@ impl Machine {
         let rule = constant.rule();
         if !(rule.min..=rule.max).contains(&value) || constant.is_whole() && value.fract() != 0.0 {
             let kind = if constant.is_whole() { "a whole number" } else { "a number" };
-            let (key, min, max) = (rule.key, rule.min, format::count(rule.max as u64));
+            let key = rule.key;
+            let min = rule.min;
+            let max = format::count(rule.max as u64);
             return Err(MachineError(format!(
                 "`{key}` is {value:?}; give {kind} from {min} to {max}"
             )));

@@ -22,7 +22,8 @@ impl Agenda {
     /// The earliest event. The lowest id wins a tie.
     #[inline]
     pub fn first(&self) -> Option<(Ps, usize)> {
-        let (first, bits) = (self.nodes[1], self.thread_bits);
+        let first = self.nodes[1];
+        let bits = self.thread_bits;
         (first != NEVER).then(|| ((first >> bits) * GRAIN, first as usize & ((1 << bits) - 1)))
     }
 

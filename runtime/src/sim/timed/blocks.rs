@@ -44,7 +44,8 @@ impl Cache {
     fn renew(&mut self, block: u32, written: u32, streamed: u32) -> Option<Copy> {
         let hash = u64::from(block.wrapping_mul(0x9e37_79b9));
         let set = (hash * self.0.len() as u64) >> 32;
-        let (set, tag) = (&mut self.0[set as usize], block + 1);
+        let set = &mut self.0[set as usize];
+        let tag = block + 1;
         let mut moved = Copy { tag, written, streamed };
         for way in 0..WAYS {
             moved = std::mem::replace(&mut set[way], moved);
@@ -75,14 +76,14 @@ pub(super) struct Blocks {
 impl Blocks {
     /// All sizes are in bytes.
     pub fn new(memory: &Memory, page_bytes: u32, private: u64, shared: u64) -> Self {
-        let [private, shared] = [private, shared].map(|bytes| bytes / u64::from(page_bytes));
+        let cache = |bytes: u64| Cache::new(bytes / u64::from(page_bytes));
         let cores = memory.places.iter().map(|place| place.core).max().unwrap_or(0);
         let complexes = memory.places.iter().map(|place| place.complex).max().unwrap_or(0);
         Self {
             page_bytes,
             blocks: Vec::new(),
-            private: (0..=cores).map(|_| Cache::new(private)).collect(),
-            shared: (0..=complexes).map(|_| Cache::new(shared)).collect(),
+            private: (0..=cores).map(|_| cache(private)).collect(),
+            shared: (0..=complexes).map(|_| cache(shared)).collect(),
         }
     }
 
@@ -95,12 +96,15 @@ impl Blocks {
         id: u32,
         work: Work,
     ) -> Misses {
-        let (block, place) = (entry(&mut self.blocks, id), &memory.places[cpu]);
+        let block = entry(&mut self.blocks, id);
+        let place = &memory.places[cpu];
         // Lines beyond a search's are a walk along the records, which memory serves as a stream.
         let searched = work.lines.min(work.comparisons + 2);
         let walked = (work.lines - searched).saturating_mul(LINE_BYTES as u32).min(self.page_bytes);
-        let (lines, bytes) = (searched.into(), work.bytes_read.max(work.bytes_written).max(walked));
-        let (before, writer) = (block.written, usize::from(block.writer));
+        let lines = searched.into();
+        let bytes = work.bytes_read.max(work.bytes_written).max(walked);
+        let before = block.written;
+        let writer = usize::from(block.writer);
         let mut invalidating = 0;
         if work.bytes_written > 0 {
             invalidating = memory.prices.transfer[place.farthest(&block.holders)];

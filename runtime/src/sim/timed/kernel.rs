@@ -95,7 +95,8 @@ impl Kernel {
             }
             if thread.state != State::Running {
                 self.watchers.retain(|&(_, watcher)| watcher != id);
-                (thread.watched, thread.clock) = (now - thread.clock, now);
+                thread.watched = now - thread.clock;
+                thread.clock = now;
                 thread.state = State::Running;
             }
             let cpu = &self.cpus[thread.cpu];
@@ -175,7 +176,8 @@ impl Kernel {
         let thread = &mut self.threads[id];
         thread.state = State::Off;
         self.agenda.remove(id);
-        let (cpu, free_at) = (thread.cpu, thread.clock + self.prices.switch);
+        let cpu = thread.cpu;
+        let free_at = thread.clock + self.prices.switch;
         self.cpus[cpu].running = None;
         if let Some(next) = self.cpus[cpu].queue.pop_front() {
             self.dispatch(next, free_at);
@@ -195,7 +197,8 @@ impl Kernel {
             self.threads[id].cpu = idle.unwrap_or(self.threads[id].cpu);
         }
         let thread = &mut self.threads[id];
-        (thread.clock, thread.state) = (now, State::Off);
+        thread.clock = now;
+        thread.state = State::Off;
         let cpu = thread.cpu;
         if !self.is_busy(cpu) {
             return self.dispatch(id, now);
@@ -212,9 +215,11 @@ impl Kernel {
 
     fn dispatch(&mut self, id: usize, at: Ps) {
         let thread = &mut self.threads[id];
-        (thread.clock, thread.state) = (at.max(thread.clock), State::Running);
+        thread.clock = at.max(thread.clock);
+        thread.state = State::Running;
         let cpu = &mut self.cpus[thread.cpu];
-        (cpu.running, cpu.slice_end) = (Some(id), thread.clock + self.prices.slice);
+        cpu.running = Some(id);
+        cpu.slice_end = thread.clock + self.prices.slice;
         self.step(id);
     }
 

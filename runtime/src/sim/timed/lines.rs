@@ -49,7 +49,8 @@ impl Lines {
             self.lines[line as usize].free_at = ready;
             return ready;
         };
-        let (place, prices) = (&memory.places[cpu], &memory.prices);
+        let place = &memory.places[cpu];
+        let prices = &memory.prices;
         let (distance, occupancy) = if writes {
             let holders = std::mem::replace(&mut line.holders, CpuSet::only(cpu));
             (place.farthest(&holders), prices.write_occupancy)
@@ -77,7 +78,8 @@ impl Lines {
         lines: impl Iterator<Item = u32>,
         at: Ps,
     ) -> Ps {
-        let (mut latency, mut busy) = (0, 0);
+        let mut latency = 0;
+        let mut busy = 0;
         for line in lines {
             busy += memory.prices.load;
             let miss = match self.cached(memory, cpu, line) {

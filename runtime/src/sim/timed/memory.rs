@@ -19,8 +19,13 @@ pub(super) struct Memory {
 
 impl Memory {
     pub fn new(prices: Prices, places: Vec<Place>) -> Self {
-        let (fetched, free_at) = (vec![0; places.len()], vec![0; places.len()]);
-        Self { prices, places, now: 0, fetched, free_at }
+        Self {
+            prices,
+            now: 0,
+            fetched: vec![0; places.len()],
+            free_at: vec![0; places.len()],
+            places,
+        }
     }
 
     /// When a write made [`Memory::now`] has crossed a socket.
@@ -31,7 +36,8 @@ impl Memory {
 
     /// How long `cpu` waits, from `at`, for dependent `lines` and then `bytes` in sequence.
     pub fn fetch(&mut self, cpu: usize, at: Ps, lines: u64, bytes: u64) -> Ps {
-        let (place, total) = (&self.places[cpu], lines * LINE_BYTES + bytes);
+        let place = &self.places[cpu];
+        let total = lines * LINE_BYTES + bytes;
         self.fetched[place.complex] += total;
         // The queue is joined at `now`, since `at` may be ahead of requests that are yet to come.
         let free_at = &mut self.free_at[place.socket];

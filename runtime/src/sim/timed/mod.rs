@@ -34,8 +34,8 @@ impl LowestClock {
     pub fn new(machine: &Machine, cpus: usize, page_bytes: usize, roles: &[Role]) -> Self {
         let prices = Prices::new(machine);
         let memory = Memory::new(prices.clone(), Place::all(machine, cpus));
-        let [private, shared] = [Constant::PrivateCache, Constant::SharedCache]
-            .map(|kib| machine.get(kib) as u64 * 1024);
+        let private = machine.get(Constant::PrivateCache) as u64 * 1024;
+        let shared = machine.get(Constant::SharedCache) as u64 * 1024;
         Self {
             kernel: Kernel::new(prices, cpus, roles),
             lines: Lines::new(shared),
@@ -78,7 +78,8 @@ impl Scheduler for LowestClock {
     }
 
     fn stop(&mut self, id: usize, why: Stop) -> Option<usize> {
-        let (kernel, pause) = (&mut self.kernel, self.memory.prices.pause);
+        let kernel = &mut self.kernel;
+        let pause = self.memory.prices.pause;
         match why {
             Stop::Step => kernel.step(id),
             Stop::Pause => {
@@ -114,7 +115,8 @@ impl Scheduler for LowestClock {
     }
 
     fn access(&mut self, id: usize, line: u32, access: Access) {
-        let (thread, writes) = (&mut self.kernel.threads[id], access != Access::Read);
+        let thread = &mut self.kernel.threads[id];
+        let writes = access != Access::Read;
         let ready = self.lines.get(&mut self.memory, thread.cpu, line, writes, thread.clock);
         let prices = &self.memory.prices;
         // As on x86, a store waits in a buffer, and an atomic update waits for that to drain.

@@ -59,10 +59,15 @@ impl Prices {
         let time = |constant| (machine.get(constant) * 1000.0).round() as Ps;
         let factor = |constant| Factor::new(machine.get(constant));
         let rate = |constant| Factor::new(1000.0 / machine.get(constant));
-        let [sibling, complex, die, socket, remote] =
-            [Sibling, SameComplex, SameDie, SameSocket, OtherSocket].map(time);
         Self {
-            transfer: [0, sibling, complex, die, socket, remote],
+            transfer: [
+                0,
+                time(Sibling),
+                time(SameComplex),
+                time(SameDie),
+                time(SameSocket),
+                time(OtherSocket),
+            ],
             read_occupancy: factor(ReadOccupancy),
             write_occupancy: factor(WriteOccupancy),
             shared_hit: time(SharedHit),

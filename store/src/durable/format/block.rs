@@ -35,8 +35,10 @@ impl<'a> Block<'a> {
     pub(crate) fn of(sector: &'a [u8], start: Lsn) -> Self {
         let sound = || {
             let mut fields = Fields(&sector[4..]);
-            let (used, version) = (fields.u16()?, fields.u16()?);
-            let (found, synced) = (Lsn(fields.u64()?), Lsn(fields.u64()?));
+            let used = fields.u16()?;
+            let version = fields.u16()?;
+            let found = Lsn(fields.u64()?);
+            let synced = Lsn(fields.u64()?);
             let payload = fields.bytes(used.into())?;
             (version == VERSION && found == start && is_sealed(sector))
                 .then_some(Self::Sound { payload, synced })

@@ -41,7 +41,8 @@ impl Control {
     }
 
     pub(crate) fn read(disk: &dyn Disk) -> Result<Self> {
-        let (file, mut sector) = (FileId::Control, [0; SECTOR]);
+        let file = FileId::Control;
+        let mut sector = [0; SECTOR];
         disk.read(file, 0, &mut sector)?;
         match version(&sector) {
             Some(newer) if newer > VERSION => Err(Error::Folder(
@@ -84,7 +85,8 @@ impl Control {
         for &StoredTree { layout, shape, root } in &self.trees {
             let layout = LAYOUTS.iter().position(|&known| known == layout);
             let Shape { key_size, value_size, tag_size, record_cap, .. } = shape;
-            let (layout, root) = (layout.expect("each layout has a number"), root.get() as usize);
+            let layout = layout.expect("each layout has a number");
+            let root = root.get() as usize;
             for field in [layout, root, key_size, value_size, tag_size, record_cap.unwrap_or(0)] {
                 out.extend((field as u32).to_le_bytes());
             }
@@ -95,14 +97,18 @@ impl Control {
     }
 
     fn decode(mut fields: Fields<'_>) -> Option<Self> {
-        let (trees, page_size) = (fields.u16()?, fields.u32()? as usize);
+        let trees = fields.u16()?;
+        let page_size = fields.u32()? as usize;
         let segments = Segments { blocks: fields.u32().filter(|&blocks| blocks > 0)? };
         let checkpoint = Some(Lsn(fields.u64()?)).filter(|&lsn| lsn != Lsn::default());
         let synced = Lsn(fields.u64()?);
         let mut tree = || {
             let mut field = || fields.u32().map(|field| field as usize);
-            let (layout, root) = (*LAYOUTS.get(field()?)?, PageNo::new(field()? as u32));
-            let (key_size, value_size, tag_size) = (field()?, field()?, field()?);
+            let layout = *LAYOUTS.get(field()?)?;
+            let root = PageNo::new(field()? as u32);
+            let key_size = field()?;
+            let value_size = field()?;
+            let tag_size = field()?;
             let record_cap = Some(field()?).filter(|&cap| cap > 0);
             let shape = Shape { page_size, key_size, value_size, tag_size, record_cap };
             layout.check(&shape).ok().map(|()| StoredTree { layout, shape, root })

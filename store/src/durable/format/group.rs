@@ -47,8 +47,10 @@ impl Group {
     #[inline(never)]
     pub(crate) fn push<L: Layout>(
         &mut self,
-        (layout, shape): (&L, &Shape),
-        (number, page): (PageNo, Bytes<'_>),
+        layout: &L,
+        shape: &Shape,
+        number: PageNo,
+        page: Bytes<'_>,
         edit: Edit<'_>,
     ) {
         if self.pages.last() != Some(&number) {
@@ -119,7 +121,9 @@ impl Group {
 }
 
 fn put_records<L: Layout>(layout: &L, run: Run<'_>, size: usize, out: &mut Vec<u8>) {
-    let (level, start, mut slot) = (L::level(run.page), out.len(), run.after);
+    let level = L::level(run.page);
+    let start = out.len();
+    let mut slot = run.after;
     out.resize(start + run.len * (8 + size), 0);
     for record in out[start..].chunks_exact_mut(8 + size) {
         slot = layout.after(run.page, slot).expect("a run lies within its page");
@@ -176,7 +180,9 @@ impl<'a> Records<'a> {
     #[inline]
     pub(crate) fn take(&mut self) -> Option<Change<'a>> {
         let fields = &mut self.fields;
-        let (kind, page, lsn_before) = (fields.u8()?, PageNo::new(fields.u32()?), fields.u32()?);
+        let kind = fields.u8()?;
+        let page = PageNo::new(fields.u32()?);
+        let lsn_before = fields.u32()?;
         let counted =
             |fields: &mut Fields<'a>| fields.u16().and_then(|len| fields.bytes(len.into()));
         let edit = match kind {
@@ -197,8 +203,10 @@ impl<'a> Records<'a> {
             kind::CUT_HEAD => Edit::CutHead(fields.u16()?.into()),
             kind::CUT_TAIL => Edit::CutTail(Slot(fields.u16()?)),
             kind::APPEND | kind::PREPEND => {
-                let (len, size) = (usize::from(fields.u16()?), 8 + usize::from(fields.u16()?));
-                let (append, records) = (kind == kind::APPEND, fields.bytes(len * size)?);
+                let len = usize::from(fields.u16()?);
+                let size = 8 + usize::from(fields.u16()?);
+                let append = kind == kind::APPEND;
+                let records = fields.bytes(len * size)?;
                 let action = Action::Copy { append, size, records };
                 return Some(Change { page, lsn_before, action });
             }
@@ -231,7 +239,8 @@ impl Change<'_> {
         let edit = match self.action {
             Action::Edit(edit) => edit,
             Action::Copy { append, size, records } => {
-                let (source, level) = (scratch.bytes(), L::level(page));
+                let source = scratch.bytes();
+                let level = L::level(page);
                 layout.apply(source, Edit::Format { number: self.page, index: IndexId(0), level });
                 let mut after = L::BEFORE_FIRST;
                 for (key, payload) in

@@ -29,11 +29,6 @@ impl Image {
     }
 }
 
-/// Makes a copy of a page fit to be written.
-pub(crate) fn seal(copy: &mut [u8]) {
-    super::seal(copy);
-}
-
 /// Whether this frame has ever held the page `number`.
 pub(crate) fn is_formatted(page: Bytes<'_>, number: PageNo) -> bool {
     number.get() != 0 && page.u32(fil::NUMBER) == number.get()

@@ -18,7 +18,7 @@ fn crc32c(bytes: &[u8]) -> u32 {
 }
 
 /// Puts the checksum of all but the first four bytes into those.
-fn seal(bytes: &mut [u8]) {
+pub(super) fn seal(bytes: &mut [u8]) {
     let checksum = crc32c(&bytes[4..]);
     bytes[..4].copy_from_slice(&checksum.to_le_bytes());
 }

@@ -71,7 +71,8 @@ pub struct Recovery {
 impl Recovery {
     /// Reads the data file and replays the log, in at most `memory_bytes`. Writes nothing.
     pub fn read(disk: Arc<dyn Disk>, arena: &Arena, memory_bytes: u64) -> Result<Self> {
-        let (cx, control) = (&Context::alone(), Control::read(&*disk)?);
+        let cx = &Context::alone();
+        let control = Control::read(&*disk)?;
         let mut config = StoreConfig::new(control.page_size, 0, 1);
         let frames = memory_bytes / config.frame_size::<Native>() as u64;
         config.capacity = frames.min(u64::from(u32::MAX / 2)) as u32;
@@ -89,7 +90,8 @@ impl Recovery {
             let in_use = reach::pages_in_use(&pages, &control.trees)?;
             replay.free_pages = store.space.lock(cx).restore(&control.trees, &in_use);
         }
-        let (protocol, trees) = (control.protocol.clone(), control.trees.clone());
+        let protocol = control.protocol.clone();
+        let trees = control.trees.clone();
         Ok(Self { store, protocol, trees, replay, disk, control, restored })
     }
 
@@ -115,8 +117,11 @@ impl Recovery {
             _ => 0,
         };
         let start = control.segments.start(last.max(control.segments.number(checkpoint)) + 1);
-        let mut settings = LogSettings::new(Commit::Write, Growth::Ahead);
-        (settings.buffer_bytes, settings.growth_bytes) = (BUFFER_PAGES * control.page_size, 0);
+        let settings = LogSettings {
+            buffer_bytes: BUFFER_PAGES * control.page_size,
+            growth_bytes: 0,
+            ..LogSettings::new(Commit::Write, Growth::Ahead)
+        };
         let pages = store.peak_pages(cx);
         let log = store.attach(Log::new(cx, &store, disk, settings, control, start, pages));
         log.checkpointer.checkpoint(cx)?;

@@ -82,7 +82,8 @@ impl<'a> PageTable<'a> {
 
     /// Fails if a page is still bad after redo, or is ahead of a log that ends at `end`.
     pub(super) fn check(&self, end: Lsn) -> Result<()> {
-        let (file, (lsn, newest)) = (FileId::Data, self.newest);
+        let file = FileId::Data;
+        let (lsn, newest) = self.newest;
         if let Some((page, problem)) = self.bad.first_key_value() {
             let others = match self.bad.len() {
                 1 => String::new(),
@@ -113,7 +114,8 @@ impl<'a> PageTable<'a> {
         file: FileId,
         mut visit: impl FnMut(&mut Self, PageNo, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let (page_size, mut chunk) = (self.store.config().page_size, vec![0; READ_BYTES]);
+        let page_size = self.store.config().page_size;
+        let mut chunk = vec![0; READ_BYTES];
         let mut place = 0;
         loop {
             let len = disk.read(file, u64::from(place) * page_size as u64, &mut chunk)?;

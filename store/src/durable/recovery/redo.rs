@@ -68,17 +68,25 @@ pub(super) fn replay(
     pages: &mut PageTable<'_>,
     replay: &mut Replay,
 ) -> Result<Lsn> {
-    let layouts = control.trees.iter().map(AnyLayout::of).collect();
-    let (scratch, (batch, whole, entries)) = (PageBuf::new(control.page_size), Default::default());
-    let mut redo =
-        Redo { control, layouts, pages, replay, scratch, batch, start: checkpoint, whole, entries };
+    let mut redo = Redo {
+        control,
+        layouts: control.trees.iter().map(AnyLayout::of).collect(),
+        pages,
+        replay,
+        scratch: PageBuf::new(control.page_size),
+        batch: Vec::new(),
+        start: checkpoint,
+        whole: 0,
+        entries: Vec::new(),
+    };
     let ending = stream::read(disk, control, checkpoint, |piece| {
         redo.gather(piece)?;
         if redo.whole >= BATCH_BYTES { redo.apply() } else { Ok(()) }
     })?;
     redo.apply()?;
     let end = redo.start;
-    (replay.log_bytes, replay.torn_bytes) = (end - checkpoint, ending.end - end);
+    replay.log_bytes = end - checkpoint;
+    replay.torn_bytes = ending.end - end;
     replay.gap = (ending.stranded_bytes > 0).then_some((ending.end, ending.stranded_bytes));
     Ok(end)
 }
@@ -88,7 +96,8 @@ impl Redo<'_, '_> {
     fn gather(&mut self, piece: &[u8]) -> Result<()> {
         self.batch.extend_from_slice(piece);
         while let Some(group) = Group::first_of(&self.batch[self.whole..]) {
-            let (start, end) = (self.start + self.whole as u64, self.whole + group.len());
+            let start = self.start + self.whole as u64;
+            let end = self.whole + group.len();
             let damaged = |problem: &str| {
                 let (file, offset) = self.control.segments.place(start);
                 Error::damaged(format!(
@@ -101,7 +110,8 @@ impl Redo<'_, '_> {
                 return Err(damaged("is of a tree that the store does not have"));
             }
             while !records.is_empty() {
-                let (offset, group_end) = ((end - records.bytes_left()) as u32, end as u32);
+                let offset = (end - records.bytes_left()) as u32;
+                let group_end = end as u32;
                 let change =
                     records.take().ok_or_else(|| damaged("has a record of no known form"))?;
                 self.entries.push(Entry { page: change.page, offset, group_end, index });

@@ -24,10 +24,12 @@ pub(super) fn read(
     checkpoint: Lsn,
     mut consume: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<Ending> {
-    let (segments, first) = (control.segments, block::start_of(checkpoint));
+    let segments = control.segments;
+    let first = block::start_of(checkpoint);
     let mut ending = Ending { end: first, stranded_bytes: 0 };
-    let (mut known_synced, mut chunk, mut piece) =
-        (control.synced, vec![0; READ_BYTES], Vec::new());
+    let mut known_synced = control.synced;
+    let mut chunk = vec![0; READ_BYTES];
+    let mut piece = Vec::new();
     for (file, len) in disk.files()? {
         let FileId::Redo(number) = file else { continue };
         if number < segments.number(first) {
@@ -64,7 +66,8 @@ pub(super) fn read(
         }
     }
     if ending.end < known_synced {
-        let (end, (file, offset)) = (ending.end, segments.place(ending.end));
+        let end = ending.end;
+        let (file, offset) = segments.place(ending.end);
         return Err(Error::damaged(format!(
             "the log breaks off at byte {offset} of {file} ({end}), \
              yet it was synced up to {known_synced}"

@@ -86,12 +86,14 @@ impl Dense {
         new: usize,
         fill: impl FnOnce(&Arrays) -> Work,
     ) -> Work {
-        let (arrays, was) = (self.arrays(Self::level(page)), self.len(page));
+        let arrays = self.arrays(Self::level(page));
+        let was = self.len(page);
         let moved = match was - at - old {
             0 => Work::default(),
             behind => self.copy(page, at + new, page, at + old, behind),
         };
-        let (filled, len) = (fill(arrays), was - old + new);
+        let filled = fill(arrays);
+        let len = was - old + new;
         page.set_short(LEN, len);
         page.set_short(LAST_INSERT, 0);
         self.refresh_hints(page, arrays, at..was.max(len), len);
@@ -266,7 +268,8 @@ impl Layout for Dense {
     }
 
     fn audit(&self, page: Bytes<'_>) -> Result<(), String> {
-        let (len, capacity) = (self.len(page), self.limits(Self::level(page)).capacity);
+        let len = self.len(page);
+        let capacity = self.limits(Self::level(page)).capacity;
         if len > capacity {
             Err(format!("it claims {len} records, and {capacity} fit"))
         } else if page.short(LAST_INSERT) > len {

@@ -21,15 +21,16 @@ impl Dense {
     /// How many of the page's keys are at or below `key`, and whether the last of those is `key`.
     #[inline(always)]
     pub(super) fn find(&self, page: Bytes<'_>, key: Key) -> (usize, bool, Work) {
-        let (len, last) = (self.len(page), page.u64_le(HINTS));
+        let len = self.len(page);
+        let last = page.u64_le(HINTS);
         if key >= last {
             return (len, key == last && len > 0, Work::search(1, 1));
         }
         let arrays = self.arrays(Self::level(page));
         let low = self.window_of(page, arrays, key);
         if arrays.payload_size <= 8 {
-            let (start, size) =
-                (arrays.payloads + low * arrays.payload_size, WINDOW * arrays.payload_size);
+            let start = arrays.payloads + low * arrays.payload_size;
+            let size = WINDOW * arrays.payload_size;
             (0..=4).for_each(|quarter| page.prefetch(start + quarter * size / 4));
         }
         let bits = match self.key_size {
@@ -46,11 +47,14 @@ impl Dense {
     #[inline(always)]
     fn window_of(&self, page: Bytes<'_>, arrays: &Arrays, key: Key) -> usize {
         // The first hint is above the key. Counted as below, it ends no run of bits.
-        let (mut line, mut hints, mut first) = (HINTS, 0, 1);
+        let mut line = HINTS;
+        let mut hints = 0;
+        let mut first = 1;
         while line < arrays.keys {
             hints +=
                 (page.at_or_below::<1>(self.vector, line, key) | first).trailing_ones() as usize;
-            (line, first) = (line + LINE, 0);
+            line += LINE;
+            first = 0;
         }
         (hints - 1) * WINDOW
     }
@@ -95,7 +99,8 @@ impl Dense {
     }
 
     pub(super) fn hints_agree(&self, page: Bytes<'_>) -> bool {
-        let (arrays, len) = (self.arrays(Self::level(page)), self.len(page));
+        let arrays = self.arrays(Self::level(page));
+        let len = self.len(page);
         (0..(arrays.keys - HINTS) / 8)
             .all(|hint| page.u64_le(HINTS + hint * 8) == self.hint(page, arrays, hint, len))
     }

@@ -10,7 +10,8 @@ fn ensure(holds: bool, problem: impl FnOnce() -> String) -> Result<(), String> {
 
 impl InnoDb {
     pub(super) fn audit_records(&self, page: Bytes<'_>) -> Result<(), String> {
-        let (top, groups) = (page.short(HEAP_TOP), page.short(N_SLOTS));
+        let top = page.short(HEAP_TOP);
+        let groups = page.short(N_SLOTS);
         ensure(groups >= 2 && top + groups * SLOT_SIZE + TRAILER <= page.size(), || {
             "its heap and its directory overlap".into()
         })?;
@@ -28,8 +29,12 @@ impl InnoDb {
             })
         };
 
-        let (mut record, mut group, mut size) = (INFIMUM, 0, 0);
-        let (mut len, mut data, mut has_last_insert) = (0, 0, page.short(LAST_INSERT) == 0);
+        let mut record = INFIMUM;
+        let mut group = 0;
+        let mut size = 0;
+        let mut len = 0;
+        let mut data = 0;
+        let mut has_last_insert = page.short(LAST_INSERT) == 0;
         while record != SUPREMUM {
             record = next(page, record);
             size += 1;

@@ -44,7 +44,9 @@ impl InnoDb {
     /// four, the last full one folded into the supremum's, and no last insert.
     fn fill(&self, page: Bytes<'_>, run: Run<'_>) -> Work {
         let groups = (run.len / MIN_OWNED).saturating_sub(1);
-        let (mut previous, mut top, mut work) = (INFIMUM, HEAP_START, Work::write(run.len, 0));
+        let mut previous = INFIMUM;
+        let mut top = HEAP_START;
+        let mut work = Work::write(run.len, 0);
         for (rank, record) in (1usize..).zip(records(run)) {
             let origin = top + RECORD_HEADER;
             work += self.copy_record(page, origin, rank + 1, run.page, record);
@@ -60,9 +62,9 @@ impl InnoDb {
         set_owned(page, SUPREMUM, run.len - groups * MIN_OWNED + 1);
         set_owner(page, groups + 1, SUPREMUM);
         set_heap_len(page, run.len + 2);
-        for (field, value) in [(N_SLOTS, groups + 2), (HEAP_TOP, top), (N_RECS, run.len)] {
-            page.set_short(field, value);
-        }
+        page.set_short(N_SLOTS, groups + 2);
+        page.set_short(HEAP_TOP, top);
+        page.set_short(N_RECS, run.len);
         work
     }
 
@@ -110,12 +112,14 @@ impl InnoDb {
 
         let first = next(page, after);
         let group = self.before(page, first).0.next_group;
-        let (mut kept, mut record) = (0, owner(page, group - 1));
+        let mut kept = 0;
+        let mut record = owner(page, group - 1);
         while record != after {
             record = next(page, record);
             kept += 1;
         }
-        let (mut last, mut len) = (first, 1);
+        let mut last = first;
+        let mut len = 1;
         while next(page, last) != SUPREMUM {
             last = next(page, last);
             len += 1;
@@ -123,11 +127,9 @@ impl InnoDb {
         set_next(page, after, SUPREMUM);
         set_owned(page, SUPREMUM, kept + 1);
         set_owner(page, group, SUPREMUM);
-        for (field, value) in
-            [(N_SLOTS, group + 1), (N_RECS, page.short(N_RECS) - len), (LAST_INSERT, 0)]
-        {
-            page.set_short(field, value);
-        }
+        page.set_short(N_SLOTS, group + 1);
+        page.set_short(N_RECS, page.short(N_RECS) - len);
+        page.set_short(LAST_INSERT, 0);
         free_chain(page, first, last, len * self.record_size(Kind::of(page, first)));
 
         work += high_key.map_or_else(Work::default, |record| self.link(page, after, record));

@@ -30,7 +30,9 @@ impl InnoDb {
         // The infimum's group and the supremum's have no key to compare.
         let last = page.short(N_SLOTS).saturating_sub(2);
         let passed = |group: usize| before(self.key_of(page, owner(page, group.min(last))));
-        let (mut low, mut rounds, mut steps) = (last, 0, 0);
+        let mut low = last;
+        let mut rounds = 0;
+        let mut steps = 0;
         if last > 0 && !passed(last) {
             let mut size = last;
             low = 0;
@@ -41,7 +43,8 @@ impl InnoDb {
                 rounds += 1;
             }
         }
-        let (mut record, end) = (owner(page, low), owner(page, low + 1));
+        let mut record = owner(page, low);
+        let end = owner(page, low + 1);
         while steps < MAX_OWNED {
             let following = next(page, record);
             if following == end || !before(self.key_of(page, following)) {
@@ -62,7 +65,8 @@ impl InnoDb {
         set_next(page, record, next(page, after));
         set_next(page, after, record);
         page.set_short(N_RECS, page.short(N_RECS) + 1);
-        let (mut owner, mut steps) = (record, 0);
+        let mut owner = record;
+        let mut steps = 0;
         while owned(page, owner) == 0 {
             owner = next(page, owner);
             steps += 1;
@@ -119,8 +123,10 @@ impl InnoDb {
 
 /// Gives a group of three a record from the next group, or fuses the two.
 fn balance(page: Bytes<'_>, group: usize) {
-    let (old_owner, upper) = (owner(page, group), owner(page, group + 1));
-    let (size, upper_size) = (owned(page, old_owner), owned(page, upper));
+    let old_owner = owner(page, group);
+    let upper = owner(page, group + 1);
+    let size = owned(page, old_owner);
+    let upper_size = owned(page, upper);
     set_owned(page, old_owner, 0);
     if upper_size > MIN_OWNED {
         let new_owner = next(page, old_owner);
@@ -142,12 +148,14 @@ fn balance(page: Bytes<'_>, group: usize) {
 
 /// How many records there are up to and including `record`.
 pub(super) fn rank(page: Bytes<'_>, record: usize) -> (usize, Work) {
-    let (mut its_owner, mut behind) = (record, 0);
+    let mut its_owner = record;
+    let mut behind = 0;
     while owned(page, its_owner) == 0 {
         its_owner = next(page, its_owner);
         behind += 1;
     }
-    let (mut group, mut rank) = (0, 0);
+    let mut group = 0;
+    let mut rank = 0;
     while owner(page, group) != its_owner {
         group += 1;
         rank += owned(page, owner(page, group));

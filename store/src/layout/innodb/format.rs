@@ -140,17 +140,13 @@ pub(super) fn create(page: Bytes<'_>) -> Work {
 
 /// Drops every record, and keeps the page's place in its tree and its flags.
 pub(super) fn empty(page: Bytes<'_>) -> Work {
-    for (field, value) in [
-        (N_SLOTS, 2),
-        (HEAP_TOP, HEAP_START),
-        (FREE, 0),
-        (GARBAGE, 0),
-        (LAST_INSERT, 0),
-        (N_DIRECTION, 0),
-        (N_RECS, 0),
-    ] {
-        page.set_short(field, value);
-    }
+    page.set_short(N_SLOTS, 2);
+    page.set_short(HEAP_TOP, HEAP_START);
+    page.set_short(FREE, 0);
+    page.set_short(GARBAGE, 0);
+    page.set_short(LAST_INSERT, 0);
+    page.set_short(N_DIRECTION, 0);
+    page.set_short(N_RECS, 0);
     set_heap_len(page, 2);
     page.set_u8(DIRECTION, NO_DIRECTION);
     page.write(

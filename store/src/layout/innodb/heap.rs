@@ -52,7 +52,8 @@ impl InnoDb {
     #[inline(always)]
     fn extend(&self, page: Bytes<'_>, kind: Kind) -> Option<usize> {
         (self.heap_room(page) >= self.record_size(kind)).then(|| {
-            let (top, len) = (page.short(HEAP_TOP), heap_len(page));
+            let top = page.short(HEAP_TOP);
+            let len = heap_len(page);
             page.set_short(HEAP_TOP, top + self.record_size(kind));
             set_heap_len(page, len + 1);
             set_heap_no(page, top + RECORD_HEADER, len, kind);
@@ -80,7 +81,8 @@ impl InnoDb {
     /// Links a record in, and updates the header's record of the inserts' direction.
     #[inline(always)]
     pub(super) fn link_as_last_insert(&self, page: Bytes<'_>, after: usize, origin: usize) -> Work {
-        let (last, was) = (page.short(LAST_INSERT), page.u8(DIRECTION));
+        let last = page.short(LAST_INSERT);
+        let was = page.u8(DIRECTION);
         let (direction, run) = if last == after && was != LEFT {
             (RIGHT, page.short(N_DIRECTION) + 1)
         } else if last == next(page, after) && was != RIGHT {
@@ -129,8 +131,10 @@ impl InnoDb {
     /// Only the free list's head is ever reused, and no row fits where a high key was. So its space
     /// goes back to the heap if it is on top, and otherwise to the list's far end.
     fn free_high_key(&self, page: Bytes<'_>, record: usize) -> Work {
-        let (start, size) = (record - RECORD_HEADER, self.record_size(Kind::Pointer));
-        let (mut tail, mut steps) = (page.short(FREE), 0);
+        let start = record - RECORD_HEADER;
+        let size = self.record_size(Kind::Pointer);
+        let mut tail = page.short(FREE);
+        let mut steps = 0;
         if start + size == page.short(HEAP_TOP) {
             page.set_short(HEAP_TOP, start);
             set_heap_len(page, heap_len(page) - 1);

@@ -198,7 +198,8 @@ impl Layout for InnoDb {
     fn has_room(&self, page: Bytes<'_>, slot: Slot) -> bool {
         let level = Self::level(page);
         let &Limits { capacity, record_size, .. } = self.limits(level);
-        let (len, room) = (self.len(page), self.room(page));
+        let len = self.len(page);
+        let room = self.room(page);
         if len >= capacity || room < record_size {
             return false;
         }
@@ -216,7 +217,8 @@ impl Layout for InnoDb {
     }
 
     fn has_gap(&self, page: Bytes<'_>) -> bool {
-        let (level, freed) = (Self::level(page), page.short(FREE));
+        let level = Self::level(page);
+        let freed = page.short(FREE);
         let reusable = freed != 0 && Kind::of(page, freed) == Kind::at(level);
         let limits = self.limits(level);
         self.len(page) < limits.capacity && (reusable || self.heap_room(page) >= limits.record_size)
