@@ -47,7 +47,7 @@ pub enum CrewError {
 }
 
 /// How far a run has wound down.
-struct Ending<R: Runtime> {
+struct Shutdown<R: Runtime> {
     /// Workers that have not ended.
     working: Word<R>,
     /// Background threads that have been told to stop.
@@ -55,7 +55,7 @@ struct Ending<R: Runtime> {
 }
 
 /// What one thread leaves behind.
-struct Report<T> {
+struct ThreadReport<T> {
     result: Result<Option<T>>,
     tally: Tally,
     ended_ns: u64,
@@ -79,8 +79,8 @@ impl<'a, R: Runtime> Crew<'a, R> {
         let alone = Context::alone();
         self.background.iter().try_for_each(|service| service.prepare(&alone))?;
 
-        let ending =
-            &Ending { working: Word::new(self.workers as u64), stopped: Signal::default() };
+        let shutdown =
+            &Shutdown { working: Word::new(self.workers as u64), stopped: Signal::default() };
         let mut reports: Vec<_> = (0..self.workers + self.background.len()).map(|_| None).collect();
         let tasks = reports.iter_mut().enumerate().map(|(id, report)| {
             let service = id.checked_sub(self.workers);
@@ -93,8 +93,8 @@ impl<'a, R: Runtime> Crew<'a, R> {
                 (self.on_start)(&mut thread, &name);
                 let cx = &Context::new(thread);
                 *report = Some(match service {
-                    None => self.work(cx, ending, work(cx)),
-                    Some(position) => self.serve(cx, ending, position),
+                    None => self.work(cx, shutdown, work(cx)),
+                    Some(position) => self.serve(cx, shutdown, position),
                 });
             })
         });
@@ -111,33 +111,43 @@ impl<'a, R: Runtime> Crew<'a, R> {
     }
 
     /// Ends a worker. The last one drains the buffers, and stops the first background thread.
-    fn work<T>(&self, cx: &Context<R>, ending: &Ending<R>, result: Result<T>) -> Report<T> {
+    fn work<T>(
+        &self,
+        cx: &Context<R>,
+        shutdown: &Shutdown<R>,
+        result: Result<T>,
+    ) -> ThreadReport<T> {
         self.trees.iter().for_each(|tree| tree.idle(cx));
-        let is_last = ending.working.fetch_sub(cx, 1) == 1;
+        let is_last = shutdown.working.fetch_sub(cx, 1) == 1;
         let drained = self.trees.iter().filter(|_| is_last).try_for_each(|tree| tree.drain(cx));
         let ended_ns = cx.now_ns();
         if is_last {
-            self.stop(cx, ending, 0);
+            self.stop(cx, shutdown, 0);
         }
-        Report {
+        ThreadReport {
             result: result.and_then(|value| drained.map(|()| Some(value))),
             tally: cx.take_tally(),
             ended_ns,
         }
     }
 
-    fn serve<T>(&self, cx: &Context<R>, ending: &Ending<R>, position: usize) -> Report<T> {
+    fn serve<T>(
+        &self,
+        cx: &Context<R>,
+        shutdown: &Shutdown<R>,
+        position: usize,
+    ) -> ThreadReport<T> {
         let result = self.background[position].run(cx).map(|()| None);
         // One that failed has returned early, and the next must go on serving the workers.
-        ending.stopped.idle_until(cx, |stopped| stopped > position as u64);
-        self.stop(cx, ending, position + 1);
-        Report { result, tally: cx.take_tally().counts_only(), ended_ns: 0 }
+        shutdown.stopped.idle_until(cx, |stopped| stopped > position as u64);
+        self.stop(cx, shutdown, position + 1);
+        ThreadReport { result, tally: cx.take_tally().counts_only(), ended_ns: 0 }
     }
 
-    fn stop(&self, cx: &Context<R>, ending: &Ending<R>, position: usize) {
+    fn stop(&self, cx: &Context<R>, shutdown: &Shutdown<R>, position: usize) {
         if let Some(service) = self.background.get(position) {
             service.stop(cx);
-            ending.stopped.add(cx, 1);
+            shutdown.stopped.add(cx, 1);
         }
     }
 }

@@ -3,8 +3,9 @@
 use crate::thread::PAUSES_BEFORE_YIELD;
 use crate::{Conflict, Count, LatchId, Runtime, Thread, Wait};
 
-/// Under [`Wait::Park`] an attempt that meets a held latch sleeps on it, so pauses mostly do. After
-/// this many, the other thread may well have lost its core.
+/// Pauses before the first yield, under [`Wait::Park`]. An attempt that meets a held latch sleeps on
+/// it, so a pause is mostly enough between attempts. After this many, the other thread may well have
+/// lost its core.
 const PAUSES_UNDER_PARK: u32 = 100;
 
 /// The back-off of one operation.

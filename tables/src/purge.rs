@@ -51,7 +51,7 @@ impl<R: Runtime> Table<R> {
         Ok(true)
     }
 
-    fn clear(&self, cx: &Context<R>, Garbage { id, stale_k, mark }: Garbage) -> Result<()> {
+    fn clear(&self, cx: &Context<R>, Garbage { id, stale_k, delete_mark }: Garbage) -> Result<()> {
         let newest = self.clustered.get(cx, id).map(|found| found.version);
         if let Some(k) = stale_k
             && !self.history(cx, newest).any(|version| version.live().is_some_and(|row| row.k == k))
@@ -59,7 +59,7 @@ impl<R: Runtime> Table<R> {
             self.secondary.remove(cx, IndexKey::new(k, id))?;
         }
         match newest {
-            Some(version) if Some(version.previous) == mark => self.clustered.remove(cx, id),
+            Some(version) if Some(version.previous) == delete_mark => self.clustered.remove(cx, id),
             _ => Ok(()),
         }
     }

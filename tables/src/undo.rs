@@ -42,7 +42,7 @@ pub(crate) struct Garbage {
     /// A `k` that the row lost, whose secondary record may be needed no longer.
     pub(crate) stale_k: Option<u32>,
     /// The roll pointer of a delete mark that no snapshot looks behind any more.
-    pub(crate) mark: Option<Address>,
+    pub(crate) delete_mark: Option<Address>,
 }
 
 /// A queue whose items keep their serial numbers.
@@ -200,7 +200,12 @@ impl Undo {
             Ending::RolledBack => (self.k_after, self.k_before()),
         };
         let stale_k = lost.filter(|_| lost != kept);
-        let mark = (ending == Ending::Committed && self.k_after.is_none()).then_some(address);
-        (stale_k.is_some() || mark.is_some()).then_some(Garbage { id: self.id, stale_k, mark })
+        let delete_mark =
+            (ending == Ending::Committed && self.k_after.is_none()).then_some(address);
+        (stale_k.is_some() || delete_mark.is_some()).then_some(Garbage {
+            id: self.id,
+            stale_k,
+            delete_mark,
+        })
     }
 }

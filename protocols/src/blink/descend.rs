@@ -7,7 +7,7 @@ use smo_runtime::{Count, Runtime, Version};
 use smo_store::{Context, Cursor, Key, Layout, Level, Mtr, Page, PageNo, PageX};
 
 use super::Blink;
-use crate::common::{Start, enter_root, move_right};
+use crate::common::{RootEntry, enter_root, move_right};
 
 /// The pages that descents went through, each as it was then. The version stands for the page's LSN.
 #[derive(Default)]
@@ -42,9 +42,9 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
         let shared = |number| self.pages.shared(cx, number);
         loop {
             let mut page = match enter_root(cx, &self.pages, level, &latch) {
-                Start::Below => return None,
-                Start::Arrived(root) => return Some(move_right(cx, root, key, latch)),
-                Start::Above(root) => root,
+                RootEntry::Below => return None,
+                RootEntry::Arrived(root) => return Some(move_right(cx, root, key, latch)),
+                RootEntry::Above(root) => root,
             };
             // With no coupling, a child may have split or been merged away by the time it is latched.
             while page.is_live() {

@@ -29,7 +29,8 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
             return self.discard(page, key);
         }
         page.remove(slot);
-        // Above the leaves, a page's first key is also its own pointer's.
+        // Above the leaves, a page's pointer carries its first key, so losing that key means replacing
+        // the pointer. The first page of a level has minus infinity there instead.
         if was_first && !page.is_leaf() {
             match page.prev().and(page.first_key()) {
                 None => page.mark_leftmost(),

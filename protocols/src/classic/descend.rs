@@ -7,7 +7,7 @@ use smo_runtime::{Count, Runtime};
 use smo_store::{Context, Key, Layout, Level, Mtr, Page, PageNo, PageX, Slot};
 
 use super::Classic;
-use crate::common::{Start, enter_root};
+use crate::common::{RootEntry, enter_root};
 
 impl<R: Runtime, L: Layout> Classic<R, L> {
     /// Holds the index and every ancestor in S until it has the leaf, and returns with the leaf alone.
@@ -20,9 +20,9 @@ impl<R: Runtime, L: Layout> Classic<R, L> {
     ) -> G {
         let _index = self.pages.latch().shared(cx);
         match enter_root(cx, &self.pages, Level::LEAF, &latch) {
-            Start::Arrived(root) => root,
-            Start::Above(root) => self.find_leaf_under(cx, &root, key, &latch),
-            Start::Below => unreachable!("no level is below the leaves"),
+            RootEntry::Arrived(root) => root,
+            RootEntry::Above(root) => self.find_leaf_under(cx, &root, key, &latch),
+            RootEntry::Below => unreachable!("no level is below the leaves"),
         }
     }
 

@@ -15,14 +15,14 @@ const SWAP_BUDGET: usize = 8;
 
 /// One buffered write. Of two to the same key, the newer sorts first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Item {
+pub(crate) struct BufferedWrite {
     pub(crate) key: Key,
     tag: Reverse<Tag>,
     /// Where the protocol keeps its value.
     pub(crate) place: usize,
 }
 
-impl Item {
+impl BufferedWrite {
     #[inline]
     pub(crate) fn new(key: Key, tag: Tag, place: usize) -> Self {
         Self { key, tag: Reverse(tag), place }
@@ -36,13 +36,13 @@ impl Item {
 
 /// One thread's working memory, kept so that no flush or scan allocates.
 #[derive(Default)]
-pub(crate) struct Desk {
-    pub(crate) items: Vec<Item>,
+pub(crate) struct Workspace {
+    pub(crate) items: Vec<BufferedWrite>,
     pub(crate) pending: Pending,
 }
 
 /// Sorts by key, and keeps only the newest write to each.
-pub(crate) fn sort_newest<R: Runtime>(thread: &Thread<R>, items: &mut Vec<Item>) {
+pub(crate) fn sort_newest<R: Runtime>(thread: &Thread<R>, items: &mut Vec<BufferedWrite>) {
     // Appends arrive nearly in order, where an insertion sort is the fastest.
     let mut swaps = 0;
     let budget = SWAP_BUDGET * items.len();
@@ -65,14 +65,14 @@ pub(crate) fn sort_newest<R: Runtime>(thread: &Thread<R>, items: &mut Vec<Item>)
 
 /// The buffered writes that a scan has still to pass, lowest key first.
 #[derive(Default)]
-pub(crate) struct Pending(BinaryHeap<Reverse<Item>>);
+pub(crate) struct Pending(BinaryHeap<Reverse<BufferedWrite>>);
 
 impl Pending {
     /// Starts again, with the writes that `collect` gives.
     pub(crate) fn refill<R: Runtime>(
         &mut self,
         thread: &Thread<R>,
-        collect: impl FnOnce(&mut dyn FnMut(Item)),
+        collect: impl FnOnce(&mut dyn FnMut(BufferedWrite)),
     ) {
         let mut items = std::mem::take(&mut self.0).into_vec();
         items.clear();
@@ -86,7 +86,7 @@ impl Pending {
     pub(crate) fn merge_with(
         &mut self,
         scan: impl FnOnce(&mut Visit<'_>),
-        mut visit: impl FnMut(Key, Option<Item>, Option<&[u8]>) -> ControlFlow<()>,
+        mut visit: impl FnMut(Key, Option<BufferedWrite>, Option<&[u8]>) -> ControlFlow<()>,
     ) {
         let mut step = |row: Option<Row<'_>>| {
             while let Some(item) = self.take_if(|key| row.is_none_or(|row| key < row.key)) {
@@ -107,7 +107,7 @@ impl Pending {
     }
 
     /// The newest write to the lowest key, if that key is `wanted`. Its older writes are dropped.
-    fn take_if(&mut self, wanted: impl Fn(Key) -> bool) -> Option<Item> {
+    fn take_if(&mut self, wanted: impl Fn(Key) -> bool) -> Option<BufferedWrite> {
         let newest = self.0.peek().map(|item| item.0).filter(|item| wanted(item.key))?;
         while self.0.peek().is_some_and(|item| item.0.key == newest.key) {
             self.0.pop();

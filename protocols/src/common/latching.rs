@@ -10,7 +10,7 @@ use smo_store::{Context, Cursor, Key, Layout, Level, Page, PageNo, PageS, Pages}
 use crate::{Place, Row, Visit};
 
 /// How a descent to some level finds the root.
-pub(crate) enum Start<'a, R: Runtime, L: Layout, G> {
+pub(crate) enum RootEntry<'a, R: Runtime, L: Layout, G> {
     /// The root is on that level, and is latched as the caller asked.
     Arrived(G),
     /// The root is higher, and is latched in S.
@@ -20,25 +20,30 @@ pub(crate) enum Start<'a, R: Runtime, L: Layout, G> {
 }
 
 /// Latches the root for a descent to `level`. The root's number is fixed and its level is not, so the
-/// mode is chosen by a guess that is checked once the latch is held.
+/// mode is chosen from the level as read with no latch. If that has changed once the latch is held,
+/// this lets go and tries again.
 #[inline]
 pub(crate) fn enter_root<'a, R: Runtime, L: Layout, G: Deref<Target = Page<'a, R, L>>>(
     cx: &'a Context<R>,
     pages: &'a Pages<R, L>,
     level: Level,
     latch: impl Fn(PageNo) -> G,
-) -> Start<'a, R, L, G> {
+) -> RootEntry<'a, R, L, G> {
     cx.count(Count::Descents);
     loop {
         if pages.peek(cx, pages.root()).level() == level {
             let root = latch(pages.root());
             if root.level() == level {
-                return Start::Arrived(root);
+                return RootEntry::Arrived(root);
             }
         } else {
             let root = pages.shared(cx, pages.root());
             if root.level() != level {
-                return if root.level() > level { Start::Above(root) } else { Start::Below };
+                return if root.level() > level {
+                    RootEntry::Above(root)
+                } else {
+                    RootEntry::Below
+                };
             }
         }
     }

@@ -9,9 +9,9 @@ mod tag;
 
 pub(crate) use allocator::Allocator;
 pub(crate) use entries::Entries;
-pub(crate) use items::{Desk, Item, sort_newest};
+pub(crate) use items::{BufferedWrite, Workspace, sort_newest};
 pub use latching::scan_leaves;
-pub(crate) use latching::{Start, enter_root, move_right, pages_of_level};
+pub(crate) use latching::{RootEntry, enter_root, move_right, pages_of_level};
 pub(crate) use shrink::Pair;
 pub use shrink::{Merge, Shrink, wants_merge};
 pub(crate) use tag::Tag;

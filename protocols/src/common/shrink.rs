@@ -14,6 +14,7 @@ pub fn wants_merge<R: Runtime, L: Layout>(
     pages: &Pages<R, L>,
     page: &Page<'_, R, L>,
 ) -> bool {
+    // Spent: a leaf with no row, or any other page with a single pointer.
     let is_spent = || page.len() <= usize::from(!page.is_leaf());
     if page.is_root() {
         return !page.is_leaf() && is_spent();
@@ -99,7 +100,8 @@ pub trait Shrink<R: Runtime, L: Layout> {
                 }
                 return Ok(());
             };
-            // The two children at the seam have become siblings under one parent.
+            // The children on either side of the separator that went now have one parent, so they may
+            // merge too.
             if let Some((seam, below)) = merge.seam.zip(level.below()) {
                 self.shrink(cx, seam, below)?;
             }

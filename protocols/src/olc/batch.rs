@@ -5,7 +5,7 @@ use smo_store::{Context, Layout, Level, Page, Record, Result, Slot};
 
 use super::Olc;
 use super::split::Abort;
-use crate::common::{Item, Shrink, wants_merge};
+use crate::common::{BufferedWrite, Shrink, wants_merge};
 
 /// What to do to one row.
 pub(crate) enum Change {
@@ -24,8 +24,8 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
     pub(crate) fn change_all(
         &self,
         cx: &Context<R>,
-        mut items: &[Item],
-        mut decide: impl FnMut(&Item, Option<(&Page<'_, R, L>, Slot)>, &mut [u8]) -> Change,
+        mut items: &[BufferedWrite],
+        mut decide: impl FnMut(&BufferedWrite, Option<(&Page<'_, R, L>, Slot)>, &mut [u8]) -> Change,
     ) -> Result<usize> {
         cx.with_scratch(self.pages.shape().payload_size(Level::LEAF), |payload| {
             let mut leaves = 0;
@@ -49,9 +49,9 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
     fn change_leaf(
         &self,
         cx: &Context<R>,
-        items: &[Item],
+        items: &[BufferedWrite],
         payload: &mut [u8],
-        decide: &mut impl FnMut(&Item, Option<(&Page<'_, R, L>, Slot)>, &mut [u8]) -> Change,
+        decide: &mut impl FnMut(&BufferedWrite, Option<(&Page<'_, R, L>, Slot)>, &mut [u8]) -> Change,
     ) -> Result<(usize, bool), Abort> {
         let mtr = self.pages.begin(cx);
         // The nearest separator to the right of the path is where the leaf's range ends.

@@ -6,7 +6,7 @@ use smo_store::{Context, Key, Layout, Level, Page, PageO, Slot};
 use super::Olc;
 
 /// A page and its parent, unless it is the root. When the page's read began, the parent led to it.
-pub(crate) type Found<'a, R, L> = (Option<PageO<'a, R, L>>, PageO<'a, R, L>);
+pub(crate) type WithParent<'a, R, L> = (Option<PageO<'a, R, L>>, PageO<'a, R, L>);
 
 /// Runs `attempt` until it meets no conflict.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -33,7 +33,7 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
         key: Key,
         level: Level,
         mut passed: impl FnMut(&Page<'a, R, L>, Slot),
-    ) -> Result<Found<'a, R, L>, Conflict> {
+    ) -> Result<WithParent<'a, R, L>, Conflict> {
         cx.count(Count::Descents);
         let mut parent = None;
         let mut page = self.pages.optimistic(cx, self.pages.root())?;
@@ -41,8 +41,8 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
             let slot = page.seek(key).slot;
             passed(&page, slot);
             let number = page.child(slot);
-            // First that the number is a page at all, and then that this page still covered the key
-            // when its own version was read: it may have split, or been freed, in between.
+            // The first check shows that the number was not torn, and so is a page at all. The second
+            // shows that the child had not split, or been freed, by the time its version was read.
             page.validate()?;
             let child = self.pages.optimistic(cx, number)?;
             page.validate()?;
@@ -57,7 +57,7 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
         cx: &'a Context<R>,
         key: Key,
         passed: impl FnMut(&Page<'a, R, L>, Slot),
-    ) -> Result<Found<'a, R, L>, Conflict> {
+    ) -> Result<WithParent<'a, R, L>, Conflict> {
         self.descend(cx, key, Level::LEAF, passed)
     }
 }

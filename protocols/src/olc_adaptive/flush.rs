@@ -6,7 +6,7 @@ use smo_runtime::{Count, Runtime};
 use smo_store::{Context, Layout, Result};
 
 use super::Adaptive;
-use crate::common::{Item, sort_newest};
+use crate::common::{BufferedWrite, sort_newest};
 use crate::olc::Change;
 
 /// With fewer writes than this for each descent of a flush, threads would do as well on their own.
@@ -33,7 +33,8 @@ impl<R: Runtime, L: Layout> Adaptive<R, L> {
     /// Closes the ring, flushes what it holds, and sends writes to the tree again.
     pub(super) fn close(&self, cx: &Context<R>) -> Result<()> {
         let Some(end) = self.ring.close(cx) else { return Ok(()) };
-        // Each full segment has its own flusher. The last has none, even if it is empty.
+        // A full segment is flushed by the writer of its last ticket. The ring closed before the final
+        // segment had such a writer, so that flush falls to this thread, even if it is empty.
         let flushed = self.flush(cx, self.ring.segment_of(end).start..end);
         self.switch.turn_off(cx);
         flushed.map(drop)
@@ -44,12 +45,12 @@ impl<R: Runtime, L: Layout> Adaptive<R, L> {
     fn flush(&self, cx: &Context<R>, tickets: Range<u64>) -> Result<bool> {
         let _phase = cx.phase("flush");
         cx.count(Count::BufferFlushes);
-        let items = &mut self.desks.of(cx).lock(cx).items;
+        let items = &mut self.workspaces.of(cx).lock(cx).items;
         // One thread may have written it all only because the others are busy flushing.
         let overlaps = !self.ring.is_turn_of(cx, &tickets);
         let shared = self.ring.collect(cx, tickets.clone(), items) || overlaps;
         sort_newest(cx, items);
-        let write = |items: &[Item]| -> Result<usize> {
+        let write = |items: &[BufferedWrite]| -> Result<usize> {
             let write_batch = |batch| {
                 self.tree.change_all(cx, batch, |item, _, value| {
                     self.ring.read_unchecked(cx, item, value);
@@ -58,7 +59,8 @@ impl<R: Runtime, L: Layout> Adaptive<R, L> {
             };
             items.chunks(MOST_PER_HOLD).map(write_batch).sum()
         };
-        // On a tail only a few keys are contested, so flushes overlap almost wholly.
+        // A key is contested if an earlier segment, still unflushed, may have it too. Only those keys
+        // wait for their turn. Appends have few of them, so their flushes overlap almost wholly.
         let contested = self.ring.contested(cx, tickets.start, items);
         let below = write(&items[..contested.start]);
         let above = write(&items[contested.end..]);

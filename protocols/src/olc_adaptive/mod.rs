@@ -13,7 +13,7 @@ use smo_store::{Context, Key, Layout, PageNo, Pages, Result, Storage};
 use self::direct::Direct;
 use self::ring::Ring;
 use self::switch::Switch;
-use crate::common::Desk;
+use crate::common::Workspace;
 use crate::olc::Olc;
 use crate::{Info, Options, Place, Protocol, Row, Tree, Visit};
 
@@ -39,12 +39,13 @@ impl Protocol for AdaptiveProtocol {
             tree: Olc { pages },
             switch: Switch::new(threads, segment),
             ring: Ring::new(threads, segment, shape.value_size),
-            desks: PerThread::new(threads, || Locked::new(waits_for(), Desk::default())),
+            workspaces: PerThread::new(threads, || Locked::new(ring_latch(), Workspace::default())),
         })
     }
 }
 
-fn waits_for() -> LatchId {
+/// What every wait for the ring is booked to.
+fn ring_latch() -> LatchId {
     LatchId::new(Class::Buffer, 0)
 }
 
@@ -52,7 +53,7 @@ struct Adaptive<R: Runtime, L: Layout> {
     tree: Olc<R, L>,
     switch: Switch<R>,
     ring: Ring<R>,
-    desks: PerThread<Locked<R, Desk>>,
+    workspaces: PerThread<Locked<R, Workspace>>,
 }
 
 impl<R: Runtime, L: Layout> Adaptive<R, L> {
@@ -108,7 +109,7 @@ impl<R: Runtime, L: Layout> Tree<R> for Adaptive<R, L> {
         if self.switch.mode(cx).is_direct() {
             return self.tree.scan(cx, from, visit);
         }
-        let pending = &mut self.desks.of(cx).lock(cx).pending;
+        let pending = &mut self.workspaces.of(cx).lock(cx).pending;
         pending.refill(cx, |keep| self.ring.newest_first(cx, |key| key >= from).for_each(keep));
         cx.with_scratch(self.tree.pages.shape().value_size, |value| {
             pending.merge_with(

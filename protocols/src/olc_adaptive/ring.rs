@@ -6,8 +6,8 @@ use crossbeam_utils::CachePadded;
 use smo_runtime::{Backoff, Count, Runtime, Signal, Thread, Word};
 use smo_store::Key;
 
-use super::waits_for;
-use crate::common::{Entries, Item, Tag};
+use super::ring_latch;
+use crate::common::{BufferedWrite, Entries, Tag};
 
 /// The most segments in a ring, and so the most flushes at a time.
 const MOST_SEGMENTS: usize = 32;
@@ -19,7 +19,7 @@ const CLOSED: u64 = 1 << 63;
 const WRITER_BITS: u32 = 11;
 
 /// The lowest and highest key in a segment, as its flusher announces them.
-struct Span<R: Runtime> {
+struct KeySpan<R: Runtime> {
     low: Word<R>,
     high: Word<R>,
     /// The end of the segment that they are for. It is written last.
@@ -30,7 +30,7 @@ pub(super) struct Ring<R: Runtime> {
     entries: Entries<R>,
     segment: u64,
     /// One for each segment of the ring.
-    spans: Box<[CachePadded<Span<R>>]>,
+    spans: Box<[CachePadded<KeySpan<R>>]>,
     tickets: CachePadded<Word<R>>,
     /// Every ticket below this is in the tree. It is always a segment's start.
     flushed: Signal<R>,
@@ -41,7 +41,7 @@ impl<R: Runtime> Ring<R> {
     pub(super) fn new(threads: usize, segment: usize, value_size: usize) -> Self {
         let segments = (threads + 1).next_power_of_two().min(MOST_SEGMENTS);
         let span = |_| {
-            CachePadded::new(Span {
+            CachePadded::new(KeySpan {
                 low: Word::default(),
                 high: Word::default(),
                 end: Word::default(),
@@ -86,7 +86,7 @@ impl<R: Runtime> Ring<R> {
     pub(super) fn append(&self, thread: &Thread<R>, key: Key, value: Option<&[u8]>) -> Option<u64> {
         let ticket =
             Some(self.tickets.fetch_add(thread, 1)).filter(|ticket| ticket & CLOSED == 0)?;
-        self.flushed.wait_until(thread, waits_for(), |flushed| ticket < flushed + self.len());
+        self.flushed.wait_until(thread, ring_latch(), |flushed| ticket < flushed + self.len());
         let writer = thread.id() as u64 % (1 << WRITER_BITS);
         let tag = Tag::of_write((ticket + 1) << WRITER_BITS | writer, value);
         self.entries.fill(thread, self.place(ticket), key, value.unwrap_or_default());
@@ -100,7 +100,7 @@ impl<R: Runtime> Ring<R> {
         &'a self,
         thread: &'a Thread<R>,
         wanted: impl Fn(Key) -> bool + 'a,
-    ) -> impl Iterator<Item = Item> + 'a {
+    ) -> impl Iterator<Item = BufferedWrite> + 'a {
         let start = self.flushed.get(thread);
         let end = (self.tickets.load(thread) & !CLOSED).min(start + self.len());
         (start..end).rev().filter_map(move |ticket| {
@@ -112,14 +112,14 @@ impl<R: Runtime> Ring<R> {
             let tag = self.entries.tag(place);
             let key = self.entries.key(place);
             (wanted(key) && Self::ticket_of(tag) == Some(ticket))
-                .then(|| Item::new(key, tag, place))
+                .then(|| BufferedWrite::new(key, tag, place))
         })
     }
 
     /// Fills `value` from a write. Fails if that has been flushed: its place may have been reused, and
     /// the tree may hold something newer.
     #[inline]
-    pub(super) fn read(&self, thread: &Thread<R>, item: &Item, value: &mut [u8]) -> bool {
+    pub(super) fn read(&self, thread: &Thread<R>, item: &BufferedWrite, value: &mut [u8]) -> bool {
         self.read_unchecked(thread, item, value);
         let intact = Self::ticket_of(item.tag()) >= Some(self.flushed.get(thread));
         if !intact {
@@ -130,13 +130,23 @@ impl<R: Runtime> Ring<R> {
 
     /// For the flusher, under whom no place is reused.
     #[inline]
-    pub(super) fn read_unchecked(&self, thread: &Thread<R>, item: &Item, value: &mut [u8]) {
+    pub(super) fn read_unchecked(
+        &self,
+        thread: &Thread<R>,
+        item: &BufferedWrite,
+        value: &mut [u8],
+    ) {
         self.entries.read_value(thread, item.place, value);
     }
 
     /// Announces the keys of the segment at `start`, whose `items` are sorted. Returns the positions of
     /// those that an earlier segment, not yet flushed, may have too.
-    pub(super) fn contested(&self, thread: &Thread<R>, start: u64, items: &[Item]) -> Range<usize> {
+    pub(super) fn contested(
+        &self,
+        thread: &Thread<R>,
+        start: u64,
+        items: &[BufferedWrite],
+    ) -> Range<usize> {
         let span_at = |start: u64| &self.spans[self.place(start) / self.segment as usize];
         // An empty segment is the last, so nobody reads its span. And no writer has waited for its
         // place, so the span there may still be an unflushed segment's.
@@ -153,7 +163,7 @@ impl<R: Runtime> Ring<R> {
             let span = span_at(earlier);
             let mut backoff = Backoff::default();
             while span.end.load(thread) <= earlier {
-                backoff.snooze(thread, waits_for());
+                backoff.snooze(thread, ring_latch());
             }
             low = low.min(span.low.load(thread));
             high = high.max(span.high.load(thread));
@@ -171,7 +181,7 @@ impl<R: Runtime> Ring<R> {
     pub(super) fn await_turn(&self, thread: &Thread<R>, tickets: &Range<u64>) {
         let mut backoff = Backoff::default();
         while !self.is_turn_of(thread, tickets) {
-            backoff.snooze(thread, waits_for());
+            backoff.snooze(thread, ring_latch());
         }
     }
 
@@ -181,7 +191,7 @@ impl<R: Runtime> Ring<R> {
         &self,
         thread: &Thread<R>,
         tickets: Range<u64>,
-        items: &mut Vec<Item>,
+        items: &mut Vec<BufferedWrite>,
     ) -> bool {
         let first = self.place(tickets.start);
         self.entries.fetch(thread, first..first + (tickets.end - tickets.start) as usize);
@@ -190,12 +200,12 @@ impl<R: Runtime> Ring<R> {
             let mut tag = self.entries.tag(place);
             let mut backoff = Backoff::default();
             while Self::ticket_of(tag) != Some(ticket) {
-                backoff.snooze(thread, waits_for());
+                backoff.snooze(thread, ring_latch());
                 tag = self.entries.load_tag(thread, place);
             }
-            Item::new(self.entries.key(place), tag, place)
+            BufferedWrite::new(self.entries.key(place), tag, place)
         }));
-        let writer = |item: &Item| item.tag().version() % (1 << WRITER_BITS);
+        let writer = |item: &BufferedWrite| item.tag().version() % (1 << WRITER_BITS);
         items.windows(2).any(|pair| writer(&pair[0]) != writer(&pair[1]))
     }
 

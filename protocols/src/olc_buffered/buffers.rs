@@ -21,7 +21,8 @@ impl Turn {
         (word != Self::NONE).then_some(Self(word))
     }
 
-    fn then(self, index: usize) -> Self {
+    /// The turn after this one, in the buffer `index`. The turns are counted above the index.
+    fn followed_by(self, index: usize) -> Self {
         Self((self.0 / MOST_BUFFERS as u64 + 1) * MOST_BUFFERS as u64 + index as u64)
     }
 
@@ -83,7 +84,7 @@ impl<R: Runtime> Buffers<R> {
         Self {
             all: (0..MOST_BUFFERS.min(threads + 1)).map(buffer).collect(),
             capacity,
-            current: CachePadded::new(Word::new(Turn(Turn::NONE).then(0).0)),
+            current: CachePadded::new(Word::new(Turn(Turn::NONE).followed_by(0).0)),
             live: CachePadded::new(Word::new(1)),
             entered: PerThread::new(threads, Word::default),
         }
@@ -126,7 +127,8 @@ impl<R: Runtime> Buffers<R> {
         }
     }
 
-    /// So that a thread which only reads from now on holds up no flush.
+    /// Lets go of this thread's buffer if its turn has ended. Reads call this, or a thread that only
+    /// reads from now on would hold up that buffer's flush.
     #[inline]
     pub(super) fn leave_if_replaced(&self, thread: &Thread<R>) {
         if Turn::from_word(self.entered.of(thread).peek())
@@ -149,7 +151,7 @@ impl<R: Runtime> Buffers<R> {
         // Read only now that the buffer is known to be free, so that every tag left in it is lower.
         buffer.floor.store(thread, Tag::lowest_of(version.load(thread)).bits());
         self.live.fetch_add(thread, 1 << index);
-        self.current.store(thread, ended.then(index).0);
+        self.current.store(thread, ended.followed_by(index).0);
         true
     }
 
@@ -196,7 +198,7 @@ mod tests {
             let buffers = Buffers::<Sim>::new(2, 4, 8);
             let version = Word::new(1);
             let owner = Task::new("owner", Role::Worker, |thread| {
-                assert!(buffers.begin_turn(&thread, Turn(Turn::NONE).then(2), &version));
+                assert!(buffers.begin_turn(&thread, Turn(Turn::NONE).followed_by(2), &version));
             });
             let late = Task::new("late writer", Role::Worker, |thread| {
                 let tag = Tag::lowest_of(version.fetch_add(&thread, 1));

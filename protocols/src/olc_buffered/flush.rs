@@ -6,7 +6,7 @@ use smo_store::{Context, Layout, Page, Result, Slot};
 use super::Buffered;
 use super::buffers::Turn;
 use super::payload::{TAG_SIZE, set_tag, tag_of};
-use crate::common::{Item, Tag, sort_newest};
+use crate::common::{BufferedWrite, Tag, sort_newest};
 use crate::olc::Change;
 
 /// The tag of a row in the tree.
@@ -27,7 +27,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
         let _phase = cx.phase("flush");
         let begin_turn = || self.buffers.begin_turn(cx, turn, &self.version);
         let replaced = begin_turn();
-        let items = &mut self.desks.of(cx).lock(cx).items;
+        let items = &mut self.workspaces.of(cx).lock(cx).items;
         self.flush(cx, turn.index(), items)?;
         self.buffers.recycle(cx, turn.index());
         if !replaced {
@@ -37,8 +37,9 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
         self.clear_tombstones(cx, items)
     }
 
-    /// Leaves in `items` the deletes that may now stand as tombstones.
-    fn flush(&self, cx: &Context<R>, index: usize, items: &mut Vec<Item>) -> Result<()> {
+    /// Writes the buffer `index` to the tree. Leaves in `items` the deletes that may now stand there as
+    /// tombstones.
+    fn flush(&self, cx: &Context<R>, index: usize, items: &mut Vec<BufferedWrite>) -> Result<()> {
         cx.count(Count::BufferFlushes);
         let buffer = &self.buffers.all[index];
         buffer.wait_for_writers(cx);
@@ -46,23 +47,24 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
         items.clear();
         items.extend(
             (0..self.buffers.fetch(cx, index))
-                .map(|at| Item::new(entries.key(at), entries.tag(at), at)),
+                .map(|at| BufferedWrite::new(entries.key(at), entries.tag(at), at)),
         );
 
         // A delete needs a tombstone only while an older put may still arrive. Sorting drops this
         // buffer's own older puts, so a bulk flush need fear only the other buffers'.
         let horizon = if self.bulk { self.horizon(cx, Some(index)) } else { Tag::OLDEST };
-        let decide = |item: &Item, row: Option<(&Page<'_, R, L>, Slot)>, payload: &mut [u8]| {
-            if stored_tag(row) > Some(item.tag()) {
-                return Change::Keep;
-            }
-            if item.tag().is_delete() && item.tag() < horizon {
-                return Change::Remove;
-            }
-            set_tag(payload, item.tag());
-            entries.read_value(cx, item.place, &mut payload[TAG_SIZE..]);
-            Change::Put
-        };
+        let decide =
+            |item: &BufferedWrite, row: Option<(&Page<'_, R, L>, Slot)>, payload: &mut [u8]| {
+                if stored_tag(row) > Some(item.tag()) {
+                    return Change::Keep;
+                }
+                if item.tag().is_delete() && item.tag() < horizon {
+                    return Change::Remove;
+                }
+                set_tag(payload, item.tag());
+                entries.read_value(cx, item.place, &mut payload[TAG_SIZE..]);
+                Change::Put
+            };
         if self.bulk {
             sort_newest(cx, items);
         }
@@ -83,7 +85,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
     }
 
     /// Adds `items` to the tombstones, and removes from the tree each one that no older put can follow.
-    fn clear_tombstones(&self, cx: &Context<R>, items: &mut Vec<Item>) -> Result<()> {
+    fn clear_tombstones(&self, cx: &Context<R>, items: &mut Vec<BufferedWrite>) -> Result<()> {
         let horizon = self.horizon(cx, None);
         {
             let mut tombstones = self.tombstones.lock(cx);
@@ -91,12 +93,12 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
             items.extend(tombstones.extract_if(.., |item| item.tag() < horizon));
         }
         sort_newest(cx, items);
-        let decide =
-            |item: &Item, row: Option<(&Page<'_, R, L>, Slot)>, _: &mut [u8]| match stored_tag(row)
-            {
+        let decide = |item: &BufferedWrite, row: Option<(&Page<'_, R, L>, Slot)>, _: &mut [u8]| {
+            match stored_tag(row) {
                 Some(tag) if tag == item.tag() => Change::Remove,
                 _ => Change::Keep,
-            };
+            }
+        };
         self.tree.change_all(cx, items, decide).map(drop)
     }
 }

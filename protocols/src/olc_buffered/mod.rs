@@ -12,7 +12,7 @@ use smo_store::{Context, Key, Layout, PageNo, Pages, Result, Storage};
 
 use self::buffers::Buffers;
 use self::payload::TAG_SIZE;
-use crate::common::{Desk, Item};
+use crate::common::{BufferedWrite, Workspace};
 use crate::olc::Olc;
 use crate::{Info, OptionInfo, Options, Place, Protocol, Tree, Visit};
 
@@ -48,7 +48,7 @@ impl Protocol for BufferedProtocol {
             version: CachePadded::new(Word::new(1)),
             tombstones: Locked::new(id, Vec::new()),
             bulk: options.is("flush", "bulk"),
-            desks: PerThread::new(threads, || Locked::new(id, Desk::default())),
+            workspaces: PerThread::new(threads, || Locked::new(id, Workspace::default())),
         })
     }
 }
@@ -59,9 +59,9 @@ struct Buffered<R: Runtime, L: Layout> {
     /// The next write's version. Of two writes to a key, the higher version wins wherever they meet.
     version: CachePadded<Word<R>>,
     /// Deletes that stand in the tree as rows, because an older put may still be in a buffer.
-    tombstones: Locked<R, Vec<Item>>,
+    tombstones: Locked<R, Vec<BufferedWrite>>,
     bulk: bool,
-    desks: PerThread<Locked<R, Desk>>,
+    workspaces: PerThread<Locked<R, Workspace>>,
 }
 
 impl<R: Runtime, L: Layout> Tree<R> for Buffered<R, L> {

@@ -9,7 +9,7 @@ use smo_store::{Context, Key, Layout};
 
 use super::Buffered;
 use super::payload::{TAG_SIZE, tag_of};
-use crate::common::Item;
+use crate::common::BufferedWrite;
 use crate::{Place, Row, Tree, Visit};
 
 /// The buffer was recycled under the reader, so what it saw there may be torn or out of date.
@@ -19,7 +19,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
     pub(super) fn read_row(&self, cx: &Context<R>, key: Key, value: &mut [u8]) -> bool {
         cx.with_scratch(TAG_SIZE + value.len(), |payload| {
             loop {
-                let mut newest: Option<Item> = None;
+                let mut newest: Option<BufferedWrite> = None;
                 self.buffered(
                     cx,
                     |other| other == key,
@@ -35,7 +35,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
 
     /// Merges the tree's rows with the writes that were buffered when the scan began.
     pub(super) fn read_rows(&self, cx: &Context<R>, from: Key, visit: &mut Visit<'_>) {
-        let pending = &mut self.desks.of(cx).lock(cx).pending;
+        let pending = &mut self.workspaces.of(cx).lock(cx).pending;
         pending.refill(cx, |keep| self.buffered(cx, |key| key >= from, keep));
         cx.with_scratch(self.tree.pages.shape().value_size, |value| {
             pending.merge_with(
@@ -54,15 +54,21 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
     /// Shows `found` each buffered write whose key is `wanted`. Every buffer is read from start to end,
     /// since the highest version may be anywhere.
     #[inline]
-    fn buffered(&self, cx: &Context<R>, wanted: impl Fn(Key) -> bool, mut found: impl FnMut(Item)) {
+    fn buffered(
+        &self,
+        cx: &Context<R>,
+        wanted: impl Fn(Key) -> bool,
+        mut found: impl FnMut(BufferedWrite),
+    ) {
         for (index, floor) in self.buffers.live(cx) {
             let entries = &self.buffers.all[index].entries;
             for at in (0..self.buffers.fetch(cx, index)).filter(|&at| wanted(entries.key(at))) {
-                // Until its tag is in, a place still shows an earlier turn's key. So read that again.
+                // Until its tag is in, a place may still show an earlier turn's key. So the key is read
+                // again, after the tag.
                 let tag = entries.tag(at);
                 let key = entries.key(at);
                 if tag >= floor && wanted(key) {
-                    found(Item::new(key, tag, index * self.buffers.capacity + at));
+                    found(BufferedWrite::new(key, tag, index * self.buffers.capacity + at));
                 }
             }
         }
@@ -73,7 +79,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
     fn settle(
         &self,
         cx: &Context<R>,
-        item: Option<Item>,
+        item: Option<BufferedWrite>,
         stored: Option<&[u8]>,
         value: &mut [u8],
     ) -> Result<bool, Recycled> {

@@ -5,7 +5,7 @@ use smo_store::{Context, Key, Layout, Result};
 
 use super::Buffered;
 use super::payload::{TAG_SIZE, set_tag};
-use crate::common::{Item, Tag};
+use crate::common::{BufferedWrite, Tag};
 use crate::olc::Change;
 
 impl<R: Runtime, L: Layout> Buffered<R, L> {
@@ -36,7 +36,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
     #[cold]
     fn write_to_tree(&self, cx: &Context<R>, key: Key, value: Option<&[u8]>) -> Result<()> {
         let mut tag = Tag::OLDEST;
-        self.tree.change_all(cx, &[Item::new(key, Tag::OLDEST, 0)], |_, _, payload| {
+        self.tree.change_all(cx, &[BufferedWrite::new(key, Tag::OLDEST, 0)], |_, _, payload| {
             tag = self.next_tag(cx, value);
             set_tag(payload, tag);
             if let Some(value) = value {
@@ -45,7 +45,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
             Change::Put
         })?;
         if value.is_none() {
-            self.tombstones.lock(cx).push(Item::new(key, tag, 0));
+            self.tombstones.lock(cx).push(BufferedWrite::new(key, tag, 0));
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use smo_runtime::Runtime;
 use smo_store::{Context, Cursor, Key, Layout, Level, Page, PageNo, Pages};
 
 use super::Polar;
-use crate::common::{Start, enter_root, move_right};
+use crate::common::{RootEntry, enter_root, move_right};
 
 /// Descends by latch coupling to the page of `level` that covers `key`, and follows high keys on the
 /// way. Holds at most two pages at a time. Returns that page, taken by `latch`, and the key's place in
@@ -21,9 +21,9 @@ pub fn couple_down<'a, R: Runtime, L: Layout, G: Deref<Target = Page<'a, R, L>>>
 ) -> Option<(G, Cursor)> {
     let shared = |number| pages.shared(cx, number);
     let target = match enter_root(cx, pages, level, &latch) {
-        Start::Below => return None,
-        Start::Arrived(root) => root,
-        Start::Above(mut page) => loop {
+        RootEntry::Below => return None,
+        RootEntry::Arrived(root) => root,
+        RootEntry::Above(mut page) => loop {
             let (parent, cursor) = move_right(cx, page, key, shared);
             let child = parent.child(cursor.slot);
             if parent.level() == level.above() {

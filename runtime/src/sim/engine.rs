@@ -28,7 +28,7 @@ thread_local! {
 type Panic = Box<dyn Any + Send>;
 
 /// A task, as the engine sees it.
-struct Started {
+struct StartedTask {
     name: String,
     probe: Arc<Probe>,
     coroutine: Coroutine<(), Suspended, Result<(), Panic>>,
@@ -37,7 +37,7 @@ struct Started {
 struct Engine<'a> {
     simulation: &'a Simulation,
     world: Rc<World>,
-    tasks: Vec<Started>,
+    tasks: Vec<StartedTask>,
     /// Operations and tasks completed.
     progress: u64,
     /// The step at which `progress` was last seen to change.
@@ -58,7 +58,7 @@ pub(super) fn run(host: &Simulation, wait: Wait, tasks: Vec<Task<'_, Sim>>) -> R
     outcome
 }
 
-fn start(world: &Rc<World>, id: usize, wait: Wait, task: Task<'_, Sim>) -> Started {
+fn start(world: &Rc<World>, id: usize, wait: Wait, task: Task<'_, Sim>) -> StartedTask {
     let stack = SPARE_STACKS.with_borrow_mut(Vec::pop).unwrap_or_else(|| {
         DefaultStack::new(STACK_BYTES).expect("no memory for a simulated thread's stack")
     });
@@ -71,7 +71,7 @@ fn start(world: &Rc<World>, id: usize, wait: Wait, task: Task<'_, Sim>) -> Start
     };
     // SAFETY: `run` borrows what the task borrows, and no coroutine is resumed after it returns.
     let coroutine = unsafe { Coroutine::with_stack_unchecked(stack, body) };
-    Started { name: task.name, probe, coroutine }
+    StartedTask { name: task.name, probe, coroutine }
 }
 
 impl Engine<'_> {
@@ -120,7 +120,7 @@ impl Engine<'_> {
         }
     }
 
-    fn unfinished(&self) -> impl Iterator<Item = &Started> {
+    fn unfinished(&self) -> impl Iterator<Item = &StartedTask> {
         self.tasks.iter().filter(|task| !task.coroutine.done())
     }
 
@@ -182,7 +182,7 @@ impl Engine<'_> {
 
 impl Drop for Engine<'_> {
     fn drop(&mut self) {
-        for Started { mut coroutine, .. } in self.tasks.drain(..) {
+        for StartedTask { mut coroutine, .. } in self.tasks.drain(..) {
             if !coroutine.started() {
                 coroutine.force_unwind();
             }

@@ -6,9 +6,9 @@ use std::rc::Rc;
 
 use corosensei::Yielder;
 
+use super::label::Numbering;
 use super::scheduler::{Poll, Scheduler, Stop};
-use super::tag::Numbering;
-use super::{Sim, Tag};
+use super::{Label, Sim};
 use crate::{Access, Fault, Word, Work};
 
 /// The engine looks for progress once in this many steps.
@@ -101,7 +101,7 @@ impl Fiber {
         unsafe { self.yielder.as_ref() }.suspend(why);
     }
 
-    pub(super) fn access(&self, line: &Tag, access: Access) {
+    pub(super) fn access(&self, line: &Label, access: Access) {
         let scheduler = &self.world.scheduler;
         let line = self.world.lines.of(line);
         if access != Access::Read || !scheduler.borrow_mut().read_at_once(self.id, line) {
@@ -110,13 +110,13 @@ impl Fiber {
         }
     }
 
-    pub(super) fn stream(&self, lines: &[Tag]) {
+    pub(super) fn stream(&self, lines: &[Label]) {
         self.stop(Stop::Step);
         let mut lines = lines.iter().map(|line| self.world.lines.of(line));
         self.world.scheduler.borrow_mut().stream(self.id, &mut lines);
     }
 
-    pub(super) fn work(&self, block: Option<&Tag>, work: Work) {
+    pub(super) fn work(&self, block: Option<&Label>, work: Work) {
         let block = block.map(|block| self.world.blocks.of(block));
         if self.world.scheduler.borrow_mut().work(self.id, block, work) {
             self.stop(Stop::Step);

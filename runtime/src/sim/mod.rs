@@ -5,20 +5,20 @@
 
 mod engine;
 mod fiber;
+mod label;
 mod machine;
 mod pct;
 mod scheduler;
 mod simulation;
-mod tag;
 mod timed;
 
 use std::sync::atomic::AtomicU64;
 
 pub use fiber::Fiber;
+pub use label::Label;
 pub use machine::{Constant, Machine, MachineError, Source};
 pub use pct::Pct;
 pub use simulation::Simulation;
-pub use tag::Tag;
 
 use crate::{Access, Fault, Io, Runtime, Stall, Task, Wait, Word, Work};
 use scheduler::{Poll, Stop};
@@ -43,8 +43,8 @@ impl Runtime for Sim {
     const SIMULATED: bool = true;
 
     type Atomic = AtomicU64;
-    type Line = Tag;
-    type Block = Tag;
+    type Line = Label;
+    type Block = Label;
     type Local = Option<Fiber>;
     type Host = Simulation;
 
@@ -94,17 +94,17 @@ impl Runtime for Sim {
     }
 
     #[inline(always)]
-    fn access(local: &Self::Local, line: &Tag, access: Access) {
+    fn access(local: &Self::Local, line: &Label, access: Access) {
         in_run(local, |fiber| fiber.access(line, access));
     }
 
     #[inline(always)]
-    fn stream(local: &Self::Local, lines: &[Tag]) {
+    fn stream(local: &Self::Local, lines: &[Label]) {
         in_run(local, |fiber| fiber.stream(lines));
     }
 
     #[inline(always)]
-    fn touch(local: &Self::Local, block: &Tag, work: Work) {
+    fn touch(local: &Self::Local, block: &Label, work: Work) {
         in_run(local, |fiber| fiber.work(Some(block), work));
     }
 

@@ -7,10 +7,10 @@ pub(crate) const WINDOW: usize = 32;
 
 /// A way to compare that this CPU is known to support.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Vector(Kind);
+pub(crate) struct Vector(InstructionSet);
 
 #[derive(Clone, Copy, Debug)]
-enum Kind {
+enum InstructionSet {
     Portable,
     #[cfg(all(target_arch = "x86_64", unix))]
     Avx2,
@@ -22,17 +22,17 @@ impl Vector {
     /// Every way that works here, the fastest last.
     fn supported() -> impl Iterator<Item = Self> {
         let kinds = [
-            (Kind::Portable, true),
+            (InstructionSet::Portable, true),
             #[cfg(all(target_arch = "x86_64", unix))]
-            (Kind::Avx2, is_x86_feature_detected!("avx2")),
+            (InstructionSet::Avx2, is_x86_feature_detected!("avx2")),
             #[cfg(all(target_arch = "x86_64", unix))]
-            (Kind::Avx512, is_x86_feature_detected!("avx512f")),
+            (InstructionSet::Avx512, is_x86_feature_detected!("avx512f")),
         ];
         kinds.into_iter().filter_map(|(kind, works)| works.then_some(Self(kind)))
     }
 
     pub(crate) fn best() -> Self {
-        Self::supported().last().unwrap_or(Self(Kind::Portable))
+        Self::supported().last().unwrap_or(Self(InstructionSet::Portable))
     }
 }
 
@@ -49,13 +49,15 @@ impl Bytes<'_> {
         const { assert!(LINES * 8 <= WINDOW) };
         let offset = self.inside(offset);
         match vector.0 {
-            Kind::Portable => self.compare_each(offset, LINES * 8, key),
+            InstructionSet::Portable => self.compare_each(offset, LINES * 8, key),
             // SAFETY: a `Vector` is made only for what the CPU supports, and `SLACK` is a window.
             #[cfg(all(target_arch = "x86_64", unix))]
-            Kind::Avx2 => unsafe { super::x86::compare_avx2::<LINES>(self.start.add(offset), key) },
+            InstructionSet::Avx2 => unsafe {
+                super::x86::compare_avx2::<LINES>(self.start.add(offset), key)
+            },
             // SAFETY: as above.
             #[cfg(all(target_arch = "x86_64", unix))]
-            Kind::Avx512 => unsafe {
+            InstructionSet::Avx512 => unsafe {
                 super::x86::compare_avx512::<LINES>(self.start.add(offset), key)
             },
         }

@@ -74,7 +74,7 @@ impl<R: Runtime> Checkpointer<R> {
 
     /// Writes every page changed since the last checkpoint, and removes the log before this one.
     pub fn checkpoint(&self, cx: &Context<R>) -> Result<()> {
-        self.with_log(|store, log| log.state.guard(cx, self.advance(cx, store, log)))
+        self.with_log(|store, log| log.state.stop_on_error(cx, self.advance(cx, store, log)))
     }
 
     /// Syncs the log after a run and notes its end, so that recovery can tell if any of it goes missing.

@@ -53,9 +53,9 @@ impl<R: Runtime> DataFile<R> {
         let _phase = cx.phase("grow file");
         state.check(cx)?;
         let offset = self.pages.load(cx) * self.page_size as u64;
-        state.guard(cx, state.disk.write(FileId::Data, offset, &self.zeros))?;
+        state.stop_on_error(cx, state.disk.write(FileId::Data, offset, &self.zeros))?;
         cx.io(Io::ZeroFill { bytes: self.zeros.len() as u64 });
-        state.guard(cx, state.disk.sync(FileId::Data))?;
+        state.stop_on_error(cx, state.disk.sync(FileId::Data))?;
         self.pages.fetch_add(cx, self.step());
         state.count(|activity| activity.file_growths += 1);
         Ok(())

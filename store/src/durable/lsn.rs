@@ -38,9 +38,9 @@ pub(super) fn log_latch() -> LatchId {
 }
 
 /// How far some stage has come through the log. One thread at a time moves it, and any may wait.
-pub(super) struct Mark<R: Runtime>(Signal<R>);
+pub(super) struct Progress<R: Runtime>(Signal<R>);
 
-impl<R: Runtime> Mark<R> {
+impl<R: Runtime> Progress<R> {
     pub(super) fn new(thread: &Thread<R>, at: Lsn) -> Self {
         let signal = Signal::default();
         signal.add(thread, at.0);
@@ -59,7 +59,7 @@ impl<R: Runtime> Mark<R> {
         self.0.wait_until(thread, log_latch(), |at| at >= lsn.0);
     }
 
-    /// Ends every wait, now and later, once the log has failed. The mark then means nothing, so
+    /// Ends every wait, now and later, once the log has failed. The progress then means nothing, so
     /// whoever acts on it must look for a failure after reading it.
     pub(super) fn abandon(&self, thread: &Thread<R>) {
         self.advance(thread, 1 << 61);

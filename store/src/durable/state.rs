@@ -8,7 +8,7 @@ use smo_runtime::{Runtime, Word};
 
 use super::format::Control;
 use super::format::block::Segments;
-use super::lsn::Mark;
+use super::lsn::Progress;
 use super::{Disk, LogSettings, Lsn};
 use crate::{Context, Error, Result};
 
@@ -35,9 +35,9 @@ pub(super) struct LogState<R: Runtime> {
     pub(super) disk: Arc<dyn Disk>,
     pub(super) settings: LogSettings,
     pub(super) segments: Segments,
-    pub(super) written: Mark<R>,
-    pub(super) synced: Mark<R>,
-    pub(super) checkpointed: Mark<R>,
+    pub(super) written: Progress<R>,
+    pub(super) synced: Progress<R>,
+    pub(super) checkpointed: Progress<R>,
     failed: Word<R>,
     failure: OnceLock<Box<str>>,
     activity: Mutex<Activity>,
@@ -56,9 +56,9 @@ impl<R: Runtime> LogState<R> {
             disk,
             settings,
             segments: control.segments,
-            written: Mark::new(cx, start),
-            synced: Mark::new(cx, start),
-            checkpointed: Mark::new(cx, control.checkpoint.unwrap_or(start)),
+            written: Progress::new(cx, start),
+            synced: Progress::new(cx, start),
+            checkpointed: Progress::new(cx, control.checkpoint.unwrap_or(start)),
             failed: Word::default(),
             failure: OnceLock::new(),
             activity: Mutex::default(),
@@ -78,14 +78,14 @@ impl<R: Runtime> LogState<R> {
     pub(super) fn fail(&self, cx: &Context<R>, cause: &dyn ToString) {
         _ = self.failure.set(cause.to_string().into());
         if self.failed.fetch_add(cx, 1) == 0 {
-            for mark in [&self.written, &self.synced, &self.checkpointed] {
-                mark.abandon(cx);
+            for progress in [&self.written, &self.synced, &self.checkpointed] {
+                progress.abandon(cx);
             }
         }
     }
 
     /// Passes on the result of a file operation, and stops the log if it failed.
-    pub(super) fn guard<T>(&self, cx: &Context<R>, result: Result<T>) -> Result<T> {
+    pub(super) fn stop_on_error<T>(&self, cx: &Context<R>, result: Result<T>) -> Result<T> {
         result.inspect_err(|error| self.fail(cx, error))
     }
 

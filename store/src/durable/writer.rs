@@ -64,7 +64,8 @@ impl<R: Runtime> Writer<R> {
             let calls = self.calls.get(cx);
             let stopping = self.stopping.load(cx) != 0;
             if stopping {
-                // Whoever has seen it serving has reserved already, and is served below.
+                // A thread that has seen `serving` set had reserved its place before, so the write
+                // below covers it. Any later one does its own writing.
                 self.serving.fetch_sub(cx, 1);
             }
             self.write_up_to(cx, self.buffer.reserved(cx), self.state.settings.commit)?;
@@ -97,8 +98,8 @@ impl<R: Runtime> Writer<R> {
     /// Waits until the log is written or synced up to `lsn`, or has failed.
     pub(super) fn wait_for(&self, cx: &Context<R>, lsn: Lsn, stage: Commit) {
         let state = &*self.state;
-        let mark = if stage == Commit::Fsync { &state.synced } else { &state.written };
-        if mark.get(cx) >= lsn {
+        let progress = if stage == Commit::Fsync { &state.synced } else { &state.written };
+        if progress.get(cx) >= lsn {
             return;
         }
         if self.serving.load(cx) == 0 {
@@ -106,7 +107,7 @@ impl<R: Runtime> Writer<R> {
             _ = self.write_up_to(cx, lsn, stage);
         } else {
             self.calls.add(cx, 1);
-            mark.wait_for(cx, lsn);
+            progress.wait_for(cx, lsn);
         }
     }
 
@@ -128,7 +129,7 @@ impl<R: Runtime> Writer<R> {
             if written >= lsn {
                 return Ok(());
             }
-            if !self.state.guard(cx, self.write_ready(cx))? {
+            if !self.state.stop_on_error(cx, self.write_ready(cx))? {
                 backoff.snooze(cx, log_latch());
             }
         }
@@ -184,7 +185,7 @@ impl<R: Runtime> Writer<R> {
         if *durable < lsn {
             let _phase = cx.phase("log sync");
             for segment in state.segments.number(*durable)..=state.segments.number(written) {
-                state.guard(cx, state.disk.sync(FileId::Redo(segment)))?;
+                state.stop_on_error(cx, state.disk.sync(FileId::Redo(segment)))?;
                 cx.io(Io::Sync);
             }
             state.count(|activity| activity.log_syncs += 1);

@@ -23,7 +23,8 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
         let cut = self.cut_for(record.key, fence);
         let mut right = self.split_right(spare, cut, fence);
         if record.key >= cut.separator && right.is_empty() {
-            // Nothing moved. Were the mark kept, descending keys just above it would each get a page.
+            // Nothing moved, so this page is still full. If it kept its last insert, each of a run of
+            // descending keys just above that would look like an append, and get a page of its own.
             self.apply(Edit::ForgetLastInsert);
         }
         let home = if record.key < cut.separator { self } else { &mut right };

@@ -95,7 +95,7 @@ impl Space {
         count: usize,
     ) -> Result<()> {
         let unused = index.store.frames.capacity().saturating_sub(self.end) as usize;
-        // One segment may begin an extent that the other cannot draw on.
+        // An extent is held back, since one segment may begin one that the other cannot draw on.
         match self.fragments.len() + unused.saturating_sub(self.extent as usize) >= count {
             true => Ok(()),
             false => Err(index.store.ran_out(cx)),

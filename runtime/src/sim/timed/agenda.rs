@@ -1,10 +1,10 @@
 //! Which thread's next event is earliest.
 
-use super::Ps;
+use super::Picos;
 
 const NEVER: u64 = u64::MAX;
 /// Times are rounded up to this, so that one word holds a time of days and a thread.
-const GRAIN: Ps = 64;
+const GRAIN: Picos = 64;
 
 /// A tournament tree over (time, thread). Unlike a heap, it moves an entry without searching.
 pub(super) struct Agenda {
@@ -21,20 +21,20 @@ impl Agenda {
 
     /// The earliest event. The lowest id wins a tie.
     #[inline]
-    pub fn first(&self) -> Option<(Ps, usize)> {
+    pub fn first(&self) -> Option<(Picos, usize)> {
         let first = self.nodes[1];
         let bits = self.thread_bits;
         (first != NEVER).then(|| ((first >> bits) * GRAIN, first as usize & ((1 << bits) - 1)))
     }
 
     #[inline]
-    pub fn set(&mut self, thread: usize, at: Ps) {
+    pub fn set(&mut self, thread: usize, at: Picos) {
         self.replace(thread, self.key(thread, at));
     }
 
     /// Moves a thread's event to `at`, unless it is earlier already.
     #[inline]
-    pub fn advance(&mut self, thread: usize, at: Ps) {
+    pub fn advance(&mut self, thread: usize, at: Picos) {
         self.replace(thread, self.key(thread, at).min(self.nodes[self.nodes.len() / 2 + thread]));
     }
 
@@ -44,7 +44,7 @@ impl Agenda {
     }
 
     #[inline]
-    fn key(&self, thread: usize, at: Ps) -> u64 {
+    fn key(&self, thread: usize, at: Picos) -> u64 {
         let grains = at.div_ceil(GRAIN);
         assert!(
             grains < NEVER >> self.thread_bits,

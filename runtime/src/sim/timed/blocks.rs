@@ -4,7 +4,7 @@
 //! store says how many lines it touched, not which, so misses are estimated from how much has been
 //! written since a cache last saw the block.
 
-use super::Ps;
+use super::Picos;
 use super::memory::{LINE_BYTES, Memory, entry};
 use super::topology::{CpuSet, SAME_COMPLEX};
 use crate::Work;
@@ -22,7 +22,7 @@ struct Block {
 
 /// What a cache has of a block.
 #[derive(Clone, Copy, Default)]
-struct Copy {
+struct CachedBlock {
     /// The block's number plus one, or zero.
     tag: u32,
     /// [`Block::written`] when the copy was last used.
@@ -32,7 +32,7 @@ struct Copy {
 }
 
 /// A set-associative cache. Each set is in order of last use.
-struct Cache(Vec<[Copy; WAYS]>);
+struct Cache(Vec<[CachedBlock; WAYS]>);
 
 impl Cache {
     fn new(blocks: u64) -> Self {
@@ -41,12 +41,12 @@ impl Cache {
 
     /// Brings the block in, and returns the copy that was there before.
     #[inline]
-    fn renew(&mut self, block: u32, written: u32, streamed: u32) -> Option<Copy> {
+    fn renew(&mut self, block: u32, written: u32, streamed: u32) -> Option<CachedBlock> {
         let hash = u64::from(block.wrapping_mul(0x9e37_79b9));
         let set = (hash * self.0.len() as u64) >> 32;
         let set = &mut self.0[set as usize];
         let tag = block + 1;
-        let mut moved = Copy { tag, written, streamed };
+        let mut moved = CachedBlock { tag, written, streamed };
         for way in 0..WAYS {
             moved = std::mem::replace(&mut set[way], moved);
             if moved.tag == tag {
@@ -61,9 +61,9 @@ impl Cache {
 /// What work on a block costs beyond its instructions.
 pub(super) struct Misses {
     /// The core waits this long for data.
-    pub reading: Ps,
+    pub reading: Picos,
     /// Its stores then take this long to become visible.
-    pub invalidating: Ps,
+    pub invalidating: Picos,
 }
 
 pub(super) struct Blocks {
@@ -77,8 +77,8 @@ impl Blocks {
     /// All sizes are in bytes.
     pub fn new(memory: &Memory, page_bytes: u32, private: u64, shared: u64) -> Self {
         let cache = |bytes: u64| Cache::new(bytes / u64::from(page_bytes));
-        let cores = memory.places.iter().map(|place| place.core).max().unwrap_or(0);
-        let complexes = memory.places.iter().map(|place| place.complex).max().unwrap_or(0);
+        let cores = memory.locations.iter().map(|location| location.core).max().unwrap_or(0);
+        let complexes = memory.locations.iter().map(|location| location.complex).max().unwrap_or(0);
         Self {
             page_bytes,
             blocks: Vec::new(),
@@ -92,12 +92,12 @@ impl Blocks {
         &mut self,
         memory: &mut Memory,
         cpu: usize,
-        at: Ps,
+        at: Picos,
         id: u32,
         work: Work,
     ) -> Misses {
         let block = entry(&mut self.blocks, id);
-        let place = &memory.places[cpu];
+        let location = &memory.locations[cpu];
         // Lines beyond a search's are a walk along the records, which memory serves as a stream.
         let searched = work.lines.min(work.comparisons + 2);
         let walked = (work.lines - searched).saturating_mul(LINE_BYTES as u32).min(self.page_bytes);
@@ -107,13 +107,13 @@ impl Blocks {
         let writer = usize::from(block.writer);
         let mut invalidating = 0;
         if work.bytes_written > 0 {
-            invalidating = memory.prices.transfer[place.farthest(&block.holders)];
+            invalidating = memory.prices.transfer[location.farthest(&block.holders)];
             let written = before.wrapping_add(work.bytes_written);
             *block = Block { written, writer: cpu as u16, holders: CpuSet::default() };
         }
         block.holders.insert(cpu);
-        let private = self.private[place.core].renew(id, block.written, bytes);
-        let shared = self.shared[place.complex].renew(id, block.written, bytes);
+        let private = self.private[location.core].renew(id, block.written, bytes);
+        let shared = self.shared[location.complex].renew(id, block.written, bytes);
 
         let Some(copy) = private.or(shared) else {
             return Misses { reading: memory.fetch(cpu, at, lines, bytes.into()), invalidating };
@@ -125,7 +125,8 @@ impl Blocks {
         if stale > 0 {
             // A neighbour may have fetched the change already.
             let near = shared.is_some_and(|shared| shared.written == before);
-            let distance = place.distance(writer).min(if near { SAME_COMPLEX } else { usize::MAX });
+            let distance =
+                location.distance(writer).min(if near { SAME_COMPLEX } else { usize::MAX });
             reading += prices
                 .misses(stale_lines(stale).min(lines.max(1)), prices.transfer[distance])
                 + prices.core_stream.times(stale.min(bytes).into());

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::Ps;
+use super::Picos;
 use super::agenda::Agenda;
 use super::prices::Prices;
 use crate::Role;
@@ -15,20 +15,20 @@ enum State {
     /// It has its CPU, and is on the agenda at its clock.
     Running,
     /// It has its CPU, and polls a line once a `period`. It is on the agenda if that is to end.
-    Watching { period: Ps, yields: bool },
+    Watching { period: Picos, yields: bool },
     /// It is on the agenda for when it asks for a CPU.
     Waking,
     /// It is queued for a CPU, is parked, or has ended.
     Off,
 }
 
-pub(super) struct Thread {
-    pub clock: Ps,
+pub(super) struct ScheduledThread {
+    pub clock: Picos,
     pub cpu: usize,
     /// When its buffered stores have all become visible.
-    pub stores_done: Ps,
+    pub stores_done: Picos,
     /// How long its last watch lasted.
-    pub watched: Ps,
+    pub watched: Picos,
     role: Role,
     state: State,
 }
@@ -37,11 +37,11 @@ pub(super) struct Thread {
 struct Cpu {
     running: Option<usize>,
     queue: VecDeque<usize>,
-    slice_end: Ps,
+    slice_end: Picos,
 }
 
 pub(super) struct Kernel {
-    pub threads: Vec<Thread>,
+    pub threads: Vec<ScheduledThread>,
     cpus: Vec<Cpu>,
     agenda: Agenda,
     /// Lines, and the threads that wait on them, in order of arrival.
@@ -55,7 +55,7 @@ impl Kernel {
         // Background threads start on the CPUs after the workers'.
         let mut order: Vec<_> = (0..roles.len()).collect();
         order.sort_by_key(|&id| roles[id] != Role::Worker);
-        let thread = |&role| Thread {
+        let thread = |&role| ScheduledThread {
             clock: 0,
             cpu: 0,
             stores_done: 0,
@@ -85,7 +85,7 @@ impl Kernel {
 
     /// The thread with the lowest clock among those that have a CPU.
     #[inline(always)]
-    pub fn next(&mut self) -> Option<(Ps, usize)> {
+    pub fn next(&mut self) -> Option<(Picos, usize)> {
         loop {
             let (now, id) = self.agenda.first()?;
             let thread = &mut self.threads[id];
@@ -123,7 +123,7 @@ impl Kernel {
     }
 
     /// The running thread polls `line` until it is written, or for `limit`.
-    pub fn watch(&mut self, id: usize, line: u32, yields: bool, limit: Option<Ps>) {
+    pub fn watch(&mut self, id: usize, line: u32, yields: bool, limit: Option<Picos>) {
         let period = if yields { self.prices.yield_call } else { self.prices.pause };
         let thread = &mut self.threads[id];
         thread.state = State::Watching { period, yields };
@@ -133,12 +133,12 @@ impl Kernel {
         }
         self.watchers.push((line, id));
         let cpu = thread.cpu;
-        self.contest(cpu, 0);
+        self.end_watch_if_wanted(cpu, 0);
     }
 
     /// Those who watch `line` see at their next poll that it was written at `at`.
     #[inline]
-    pub fn written(&mut self, line: u32, at: Ps) {
+    pub fn written(&mut self, line: u32, at: Picos) {
         let mut index = 0;
         while let Some(&(watched, id)) = self.watchers.get(index) {
             if watched == line {
@@ -150,7 +150,7 @@ impl Kernel {
         }
     }
 
-    pub fn sleep(&mut self, id: usize, time: Ps) {
+    pub fn sleep(&mut self, id: usize, time: Picos) {
         self.leave(id);
         self.wake_at(id, self.threads[id].clock.saturating_add(time));
     }
@@ -184,15 +184,15 @@ impl Kernel {
         }
     }
 
-    fn wake_at(&mut self, id: usize, at: Ps) {
+    fn wake_at(&mut self, id: usize, at: Picos) {
         self.threads[id].state = State::Waking;
         self.agenda.set(id, at);
     }
 
     /// A thread asks for a CPU.
-    fn arrive(&mut self, id: usize, now: Ps) {
-        let floats = self.threads[id].role != Role::Worker;
-        if floats && self.is_busy(self.threads[id].cpu) {
+    fn arrive(&mut self, id: usize, now: Picos) {
+        let is_pinned = self.threads[id].role == Role::Worker;
+        if !is_pinned && self.is_busy(self.threads[id].cpu) {
             let idle = (0..self.cpus.len()).rfind(|&cpu| !self.is_busy(cpu));
             self.threads[id].cpu = idle.unwrap_or(self.threads[id].cpu);
         }
@@ -204,16 +204,16 @@ impl Kernel {
             return self.dispatch(id, now);
         }
         self.agenda.remove(id);
-        if floats {
+        if is_pinned {
+            self.cpus[cpu].queue.push_back(id);
+        } else {
             self.cpus[cpu].queue.push_front(id);
             self.cpus[cpu].slice_end = 0;
-        } else {
-            self.cpus[cpu].queue.push_back(id);
         }
-        self.contest(cpu, now);
+        self.end_watch_if_wanted(cpu, now);
     }
 
-    fn dispatch(&mut self, id: usize, at: Ps) {
+    fn dispatch(&mut self, id: usize, at: Picos) {
         let thread = &mut self.threads[id];
         thread.clock = at.max(thread.clock);
         thread.state = State::Running;
@@ -224,7 +224,7 @@ impl Kernel {
     }
 
     /// If others want a watcher's CPU, its watch ends at its next yield or with its time slice.
-    fn contest(&mut self, cpu: usize, now: Ps) {
+    fn end_watch_if_wanted(&mut self, cpu: usize, now: Picos) {
         let cpu = &mut self.cpus[cpu];
         if let Some(id) = cpu.running.filter(|_| !cpu.queue.is_empty())
             && let State::Watching { yields, .. } = self.threads[id].state
@@ -238,7 +238,7 @@ impl Kernel {
     }
 
     /// Ends a watch at the first poll from `at` on.
-    fn end_watch(&mut self, id: usize, at: Ps) {
+    fn end_watch(&mut self, id: usize, at: Picos) {
         let thread = &self.threads[id];
         if let State::Watching { period, .. } = thread.state {
             let polls = at.saturating_sub(thread.clock).div_ceil(period).max(1);

@@ -3,7 +3,7 @@
 //! A read fetches the line from its nearest holder. A write takes it from all holders, and so waits
 //! for the farthest. Transfers of one line queue behind each other.
 
-use super::Ps;
+use super::Picos;
 use super::memory::{LINE_BYTES, Memory, entry};
 use super::topology::CpuSet;
 
@@ -12,7 +12,7 @@ use super::topology::CpuSet;
 struct Line {
     holders: CpuSet,
     /// When its last transfer ends.
-    free_at: Ps,
+    free_at: Picos,
     /// The complex that last used it, and [`Memory::fetched`] of that complex then.
     used: (usize, u64),
 }
@@ -21,7 +21,7 @@ impl Line {
     /// Notes a use by `cpu`, and says whether the line was in any cache.
     #[inline]
     fn renew(&mut self, memory: &Memory, cpu: usize, cache_bytes: u64) -> bool {
-        let complex = memory.places[cpu].complex;
+        let complex = memory.locations[cpu].complex;
         let (user, then) = std::mem::replace(&mut self.used, (complex, memory.fetched[complex]));
         let cached = self.holders != CpuSet::default() && memory.fetched[user] - then < cache_bytes;
         if !cached {
@@ -43,21 +43,28 @@ impl Lines {
 
     /// When `cpu`, asking at `at`, has the line: a copy of it, or the only copy if it `writes`.
     #[inline]
-    pub fn get(&mut self, memory: &mut Memory, cpu: usize, line: u32, writes: bool, at: Ps) -> Ps {
+    pub fn get(
+        &mut self,
+        memory: &mut Memory,
+        cpu: usize,
+        line: u32,
+        writes: bool,
+        at: Picos,
+    ) -> Picos {
         let Some(line) = self.cached(memory, cpu, line) else {
             let ready = at + memory.fetch(cpu, at, 1, 0);
             self.lines[line as usize].free_at = ready;
             return ready;
         };
-        let place = &memory.places[cpu];
+        let location = &memory.locations[cpu];
         let prices = &memory.prices;
         let (distance, occupancy) = if writes {
             let holders = std::mem::replace(&mut line.holders, CpuSet::only(cpu));
-            (place.farthest(&holders), prices.write_occupancy)
+            (location.farthest(&holders), prices.write_occupancy)
         } else if line.holders.contains(cpu) {
             return at;
         } else {
-            let distance = place.nearest(&line.holders);
+            let distance = location.nearest(&line.holders);
             line.holders.insert(cpu);
             (distance, prices.read_occupancy)
         };
@@ -76,8 +83,8 @@ impl Lines {
         memory: &mut Memory,
         cpu: usize,
         lines: impl Iterator<Item = u32>,
-        at: Ps,
-    ) -> Ps {
+        at: Picos,
+    ) -> Picos {
         let mut latency = 0;
         let mut busy = 0;
         for line in lines {
@@ -85,7 +92,7 @@ impl Lines {
             let miss = match self.cached(memory, cpu, line) {
                 Some(line) if line.holders.contains(cpu) => continue,
                 Some(line) => {
-                    let distance = memory.places[cpu].nearest(&line.holders);
+                    let distance = memory.locations[cpu].nearest(&line.holders);
                     line.holders.insert(cpu);
                     memory.prices.transfer[distance]
                 }

@@ -1,46 +1,46 @@
 //! What lines and blocks share: the machine's layout, its prices, and its memory channels.
 
-use super::Ps;
+use super::Picos;
 use super::prices::Prices;
-use super::topology::{Place, SAME_SOCKET};
+use super::topology::{Location, SAME_SOCKET};
 
 pub(super) const LINE_BYTES: u64 = 64;
 
 pub(super) struct Memory {
     pub prices: Prices,
-    pub places: Vec<Place>,
+    pub locations: Vec<Location>,
     /// The lowest clock of all threads.
-    pub now: Ps,
+    pub now: Picos,
     /// Bytes that each complex has fetched from memory, which push older ones out of its cache.
     pub fetched: Vec<u64>,
     /// When each socket's channels have served all that was asked of them.
-    free_at: Vec<Ps>,
+    free_at: Vec<Picos>,
 }
 
 impl Memory {
-    pub fn new(prices: Prices, places: Vec<Place>) -> Self {
+    pub fn new(prices: Prices, locations: Vec<Location>) -> Self {
         Self {
             prices,
             now: 0,
-            fetched: vec![0; places.len()],
-            free_at: vec![0; places.len()],
-            places,
+            fetched: vec![0; locations.len()],
+            free_at: vec![0; locations.len()],
+            locations,
         }
     }
 
     /// When a write made [`Memory::now`] has crossed a socket.
     #[inline]
-    pub fn horizon(&self) -> Ps {
+    pub fn horizon(&self) -> Picos {
         self.now + self.prices.transfer[SAME_SOCKET]
     }
 
     /// How long `cpu` waits, from `at`, for dependent `lines` and then `bytes` in sequence.
-    pub fn fetch(&mut self, cpu: usize, at: Ps, lines: u64, bytes: u64) -> Ps {
-        let place = &self.places[cpu];
+    pub fn fetch(&mut self, cpu: usize, at: Picos, lines: u64, bytes: u64) -> Picos {
+        let location = &self.locations[cpu];
         let total = lines * LINE_BYTES + bytes;
-        self.fetched[place.complex] += total;
+        self.fetched[location.complex] += total;
         // The queue is joined at `now`, since `at` may be ahead of requests that are yet to come.
-        let free_at = &mut self.free_at[place.socket];
+        let free_at = &mut self.free_at[location.socket];
         let queued = free_at.saturating_sub(at);
         *free_at = self.now.max(*free_at) + self.prices.socket_stream.times(total);
         queued

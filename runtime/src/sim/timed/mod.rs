@@ -17,10 +17,10 @@ use kernel::Kernel;
 use lines::Lines;
 use memory::Memory;
 use prices::Prices;
-use topology::Place;
+use topology::Location;
 
 /// Picoseconds. They last for 200 days.
-type Ps = u64;
+type Picos = u64;
 
 /// The scheduler of a run in virtual time.
 pub(super) struct LowestClock {
@@ -33,7 +33,7 @@ pub(super) struct LowestClock {
 impl LowestClock {
     pub fn new(machine: &Machine, cpus: usize, page_bytes: usize, roles: &[Role]) -> Self {
         let prices = Prices::new(machine);
-        let memory = Memory::new(prices.clone(), Place::all(machine, cpus));
+        let memory = Memory::new(prices.clone(), Location::all(machine, cpus));
         let private = machine.get(Constant::PrivateCache) as u64 * 1024;
         let shared = machine.get(Constant::SharedCache) as u64 * 1024;
         Self {
@@ -46,8 +46,8 @@ impl LowestClock {
 
     /// Runs instructions, which take longer while the core's other hardware thread is busy too.
     #[inline]
-    fn execute(&mut self, id: usize, time: Ps) {
-        let siblings = &self.memory.places[self.kernel.threads[id].cpu].siblings;
+    fn execute(&mut self, id: usize, time: Picos) {
+        let siblings = &self.memory.locations[self.kernel.threads[id].cpu].siblings;
         self.kernel.threads[id].clock += match siblings.iter().any(|&cpu| self.kernel.is_busy(cpu))
         {
             true => self.memory.prices.sibling_slowdown.times(time),

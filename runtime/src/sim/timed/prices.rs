@@ -1,6 +1,6 @@
 //! A machine's constants as whole picoseconds, so that a run does no floating-point arithmetic.
 
-use super::Ps;
+use super::Picos;
 use crate::Work;
 use crate::sim::{Constant, Machine};
 
@@ -23,40 +23,40 @@ impl Factor {
 #[derive(Clone)]
 pub(super) struct Prices {
     /// By distance.
-    pub transfer: [Ps; 6],
+    pub transfer: [Picos; 6],
     pub read_occupancy: Factor,
     pub write_occupancy: Factor,
-    pub shared_hit: Ps,
-    pub memory: Ps,
+    pub shared_hit: Picos,
+    pub memory: Picos,
     search_exposure: Factor,
     pub core_stream: Factor,
     pub socket_stream: Factor,
-    pub load: Ps,
-    pub atomic: Ps,
-    visit: Ps,
-    edit: Ps,
-    comparison: Ps,
-    record: Ps,
+    pub load: Picos,
+    pub atomic: Picos,
+    visit: Picos,
+    edit: Picos,
+    comparison: Picos,
+    record: Picos,
     copy: Factor,
     pub scale: Factor,
     pub sibling_slowdown: Factor,
-    pub transaction: Ps,
-    pub pause: Ps,
-    pub yield_call: Ps,
-    pub switch: Ps,
-    pub wake_call: Ps,
-    pub wake: Ps,
-    pub slice: Ps,
-    pub write_call: Ps,
+    pub transaction: Picos,
+    pub pause: Picos,
+    pub yield_call: Picos,
+    pub switch: Picos,
+    pub wake_call: Picos,
+    pub wake: Picos,
+    pub slice: Picos,
+    pub write_call: Picos,
     pub write: Factor,
-    pub sync: Ps,
+    pub sync: Picos,
     pub zero_fill: Factor,
 }
 
 impl Prices {
     pub fn new(machine: &Machine) -> Self {
         use Constant::*;
-        let time = |constant| (machine.get(constant) * 1000.0).round() as Ps;
+        let time = |constant| (machine.get(constant) * 1000.0).round() as Picos;
         let factor = |constant| Factor::new(machine.get(constant));
         let rate = |constant| Factor::new(1000.0 / machine.get(constant));
         Self {
@@ -100,19 +100,19 @@ impl Prices {
 
     /// How long a search waits for `lines` that each take `miss` to come.
     #[inline]
-    pub fn misses(&self, lines: u64, miss: Ps) -> Ps {
+    pub fn misses(&self, lines: u64, miss: Picos) -> Picos {
         lines.min(1) * miss + self.search_exposure.times(lines.saturating_sub(1) * miss)
     }
 
     /// The fixed part of `work` on a block.
     #[inline]
-    pub fn visit(&self, work: Work) -> Ps {
+    pub fn visit(&self, work: Work) -> Picos {
         self.visit + if work.bytes_written > 0 { self.edit } else { 0 }
     }
 
     /// What `work` costs when all its data is in the core's own cache.
     #[inline]
-    pub fn of(&self, work: Work) -> Ps {
+    pub fn of(&self, work: Work) -> Picos {
         u64::from(work.comparisons) * self.comparison
             + u64::from(work.lines) * self.load
             + u64::from(work.records) * self.record

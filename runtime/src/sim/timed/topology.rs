@@ -38,8 +38,8 @@ pub(super) type Distance = usize;
 pub(super) const SAME_COMPLEX: Distance = 2;
 pub(super) const SAME_SOCKET: Distance = 4;
 
-/// One hardware thread's place.
-pub(super) struct Place {
+/// One hardware thread's location.
+pub(super) struct Location {
     pub core: usize,
     pub complex: usize,
     pub socket: usize,
@@ -49,8 +49,8 @@ pub(super) struct Place {
     within: [CpuSet; 5],
 }
 
-impl Place {
-    /// The first `cpus` places of a machine: neighbouring cores first, second threads last.
+impl Location {
+    /// The first `cpus` locations of a machine: neighbouring cores first, second threads last.
     pub fn all(machine: &Machine, cpus: usize) -> Vec<Self> {
         let count = |constant| machine.get(constant) as usize;
         let per_complex = count(Constant::CoresPerComplex);
@@ -62,7 +62,7 @@ impl Place {
             let core = cpu % cores;
             [cpu, core, core / per_complex, core / per_die, core / per_socket]
         };
-        let place = |cpu| {
+        let location = |cpu| {
             let ours @ [_, core, complex, _, socket] = groups(cpu);
             let mut within = [CpuSet::default(); 5];
             for other in 0..cpus {
@@ -72,7 +72,7 @@ impl Place {
             let siblings = (core..cpus).step_by(cores).filter(|&other| other != cpu).collect();
             Self { core, complex, socket, siblings, within }
         };
-        (0..cpus).map(place).collect()
+        (0..cpus).map(location).collect()
     }
 
     #[inline]

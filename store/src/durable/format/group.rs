@@ -139,7 +139,7 @@ pub(crate) struct Records<'a> {
 }
 
 /// One of them.
-pub(crate) struct Change<'a> {
+pub(crate) struct RedoRecord<'a> {
     pub(crate) page: PageNo,
     lsn_before: u32,
     action: Action<'a>,
@@ -178,7 +178,7 @@ impl<'a> Records<'a> {
 
     /// The next record, or none if it makes no sense.
     #[inline]
-    pub(crate) fn take(&mut self) -> Option<Change<'a>> {
+    pub(crate) fn take(&mut self) -> Option<RedoRecord<'a>> {
         let fields = &mut self.fields;
         let kind = fields.u8()?;
         let page = PageNo::new(fields.u32()?);
@@ -208,7 +208,7 @@ impl<'a> Records<'a> {
                 let append = kind == kind::APPEND;
                 let records = fields.bytes(len * size)?;
                 let action = Action::Copy { append, size, records };
-                return Some(Change { page, lsn_before, action });
+                return Some(RedoRecord { page, lsn_before, action });
             }
             kind::MARK_LEFTMOST => Edit::MarkLeftmost,
             kind::FORGET_LAST_INSERT => Edit::ForgetLastInsert,
@@ -218,11 +218,11 @@ impl<'a> Records<'a> {
             kind::SET_INCOMPLETE_SPLIT => Edit::SetIncompleteSplit(fields.u8()? != 0),
             _ => return None,
         };
-        Some(Change { page, lsn_before, action: Action::Edit(edit) })
+        Some(RedoRecord { page, lsn_before, action: Action::Edit(edit) })
     }
 }
 
-impl Change<'_> {
+impl RedoRecord<'_> {
     /// Whether it makes the page anew, and so needs nothing of what was there.
     pub(crate) fn formats(&self) -> bool {
         matches!(self.action, Action::Edit(Edit::Format { .. }))

@@ -8,7 +8,7 @@ pub(super) mod image;
 pub(super) use control::Control;
 pub use control::StoredTree;
 pub(crate) use group::Group;
-pub(super) use group::{Change, Records};
+pub(super) use group::{Records, RedoRecord};
 
 /// The version of all the files' formats.
 const VERSION: u16 = 1;

@@ -7,7 +7,7 @@ use super::pages::PageTable;
 use super::{Replay, stream};
 use crate::bytes::PageBuf;
 use crate::durable::Group;
-use crate::durable::format::{Change, Control, Records, image};
+use crate::durable::format::{Control, Records, RedoRecord, image};
 use crate::{
     Bytes, Dense, Disk, Error, IndexId, InnoDb, Layout, LayoutKind, Lsn, PageNo, Result, StoredTree,
 };
@@ -30,7 +30,7 @@ impl AnyLayout {
         }
     }
 
-    fn redo(&self, change: &Change<'_>, page: Bytes<'_>, scratch: &PageBuf) {
+    fn redo(&self, change: &RedoRecord<'_>, page: Bytes<'_>, scratch: &PageBuf) {
         match self {
             Self::InnoDb(layout) => change.redo(layout, page, scratch),
             Self::Dense(layout) => change.redo(layout, page, scratch),
@@ -39,7 +39,7 @@ impl AnyLayout {
 }
 
 /// Where a record lies in a batch.
-struct Entry {
+struct RecordPosition {
     page: PageNo,
     offset: u32,
     group_end: u32,
@@ -57,7 +57,7 @@ struct Redo<'r, 'a> {
     start: Lsn,
     /// How much of it is whole groups, and their records.
     whole: usize,
-    entries: Vec<Entry>,
+    entries: Vec<RecordPosition>,
 }
 
 /// Replays every whole group after `checkpoint`, and returns the end of the last.
@@ -114,7 +114,7 @@ impl Redo<'_, '_> {
                 let group_end = end as u32;
                 let change =
                     records.take().ok_or_else(|| damaged("has a record of no known form"))?;
-                self.entries.push(Entry { page: change.page, offset, group_end, index });
+                self.entries.push(RecordPosition { page: change.page, offset, group_end, index });
             }
             self.replay.mtrs += 1;
             self.whole = end;
@@ -143,13 +143,13 @@ impl Redo<'_, '_> {
     }
 
     /// Makes one group's changes to one page, unless the page has them.
-    fn apply_group(&mut self, page: Bytes<'_>, entries: &[Entry]) {
+    fn apply_group(&mut self, page: Bytes<'_>, entries: &[RecordPosition]) {
         let end = self.start + entries[0].group_end.into();
         if image::lsn(page) >= end {
             return;
         }
         let mut changed = false;
-        for &Entry { offset, index, .. } in entries {
+        for &RecordPosition { offset, index, .. } in entries {
             let change = Records::resume(&self.batch[offset as usize..], index).take();
             let change = change.expect("it was read before");
             if change.formats() {

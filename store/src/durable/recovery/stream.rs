@@ -7,7 +7,7 @@ use crate::{Disk, Error, FileId, Lsn, Result, SECTOR};
 const READ_BYTES: usize = 256 << 10;
 
 /// How the stream ended.
-pub(super) struct Ending {
+pub(super) struct StreamEnd {
     /// Where its first gap is, or its end.
     pub(super) end: Lsn,
     /// Bytes that were found after a gap.
@@ -23,10 +23,10 @@ pub(super) fn read(
     control: &Control,
     checkpoint: Lsn,
     mut consume: impl FnMut(&[u8]) -> Result<()>,
-) -> Result<Ending> {
+) -> Result<StreamEnd> {
     let segments = control.segments;
     let first = block::start_of(checkpoint);
-    let mut ending = Ending { end: first, stranded_bytes: 0 };
+    let mut ending = StreamEnd { end: first, stranded_bytes: 0 };
     let mut known_synced = control.synced;
     let mut chunk = vec![0; READ_BYTES];
     let mut piece = Vec::new();

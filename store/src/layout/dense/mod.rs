@@ -5,8 +5,9 @@
 //! unused  number  prev  next  LSN  -   level  len  last insert  flags  index id  high key  hints… keys… payloads…
 //! ```
 //!
-//! The hints are an index of the keys: see [`search`]. Keys are little-endian, to be compared as they lie, and start on a cache line. A key's padding
-//! counts against the page but is not stored. Slot *n* is the *n*th record, from 1.
+//! The hints are an index of the keys: see [`search`]. Keys are little-endian, to be compared as they
+//! lie, and start on a cache line. A key's padding counts against the page but is not stored.
+//! Slot *n* is the *n*th record, from 1.
 
 mod search;
 

@@ -46,7 +46,8 @@ impl Dense {
     /// The index at which the window of `key` starts, for a key below the last.
     #[inline(always)]
     fn window_of(&self, page: Bytes<'_>, arrays: &Arrays, key: Key) -> usize {
-        // The first hint is above the key. Counted as below, it ends no run of bits.
+        // The first hint is the page's last key, which is above `key`. Its bit is forced on, so that
+        // the count of trailing ones goes on past it.
         let mut line = HINTS;
         let mut hints = 0;
         let mut first = 1;

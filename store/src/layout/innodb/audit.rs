@@ -42,7 +42,7 @@ impl InnoDb {
                 claim(record)?;
                 self.audit_record(page, record)?;
                 len += 1;
-                data += self.record_size(Kind::of(page, record));
+                data += self.record_size(RecordKind::of(page, record));
                 has_last_insert |= record == page.short(LAST_INSERT);
             }
             if record == SUPREMUM || owned(page, record) != 0 {
@@ -80,11 +80,13 @@ impl InnoDb {
 
     fn audit_record(&self, page: Bytes<'_>, record: usize) -> Result<(), String> {
         let is_high_key = Self::is_fenced(page) && next(page, record) == SUPREMUM;
-        let kind = if is_high_key { Kind::Pointer } else { Kind::at(Self::level(page)) };
-        let is_leftmost = kind == Kind::Pointer && self.key_of(page, record) == 0;
-        ensure(Kind::of(page, record) == kind && is_min_rec(page, record) == is_leftmost, || {
-            format!("the record at {record} has the wrong type or min-rec flag")
-        })
+        let kind =
+            if is_high_key { RecordKind::Pointer } else { RecordKind::at(Self::level(page)) };
+        let is_leftmost = kind == RecordKind::Pointer && self.key_of(page, record) == 0;
+        ensure(
+            RecordKind::of(page, record) == kind && is_min_rec(page, record) == is_leftmost,
+            || format!("the record at {record} has the wrong type or min-rec flag"),
+        )
     }
 }
 

@@ -27,7 +27,7 @@ impl InnoDb {
 
     /// Copies records in by ordinary inserts, so the last of them is remembered as the last insert.
     pub(super) fn insert_run(&self, page: Bytes<'_>, mut after: usize, run: Run<'_>) -> Work {
-        let kind = Kind::at(Self::level(page));
+        let kind = RecordKind::at(Self::level(page));
         let mut work = Work::default();
         for record in records(run) {
             let (previous, origin, compaction) =
@@ -56,7 +56,7 @@ impl InnoDb {
                 set_owner(page, rank / MIN_OWNED, origin);
             }
             previous = origin;
-            top += self.record_size(Kind::of(run.page, record));
+            top += self.record_size(RecordKind::of(run.page, record));
         }
         set_next(page, previous, SUPREMUM);
         set_owned(page, SUPREMUM, run.len - groups * MIN_OWNED + 1);
@@ -77,7 +77,7 @@ impl InnoDb {
         from: Bytes<'_>,
         record: usize,
     ) -> Work {
-        let kind = Kind::of(from, record);
+        let kind = RecordKind::of(from, record);
         page.copy(origin - RECORD_HEADER, from, record - RECORD_HEADER, self.record_size(kind));
         set_owned(page, origin, 0);
         set_heap_no(page, origin, heap_no, kind);
@@ -130,7 +130,7 @@ impl InnoDb {
         page.set_short(N_SLOTS, group + 1);
         page.set_short(N_RECS, page.short(N_RECS) - len);
         page.set_short(LAST_INSERT, 0);
-        free_chain(page, first, last, len * self.record_size(Kind::of(page, first)));
+        free_chain(page, first, last, len * self.record_size(RecordKind::of(page, first)));
 
         work += high_key.map_or_else(Work::default, |record| self.link(page, after, record));
         work + Work::search(0, len + kept) + Work::write(1, 16)

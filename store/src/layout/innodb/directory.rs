@@ -13,7 +13,7 @@ use crate::{Bytes, Key};
 const WAYS: usize = 8;
 
 /// A place in the record list.
-pub(super) struct Place {
+pub(super) struct ListPosition {
     pub(super) record: usize,
     /// The group of the record after it.
     pub(super) next_group: usize,
@@ -26,7 +26,11 @@ impl InnoDb {
     /// Each owner is on a cache line of its own. So where InnoDB halves the directory, this probes
     /// seven owners at a time, whose misses overlap. It finds the same record.
     #[inline(always)]
-    pub(super) fn locate(&self, page: Bytes<'_>, before: impl Fn(Key) -> bool) -> (Place, Work) {
+    pub(super) fn locate(
+        &self,
+        page: Bytes<'_>,
+        before: impl Fn(Key) -> bool,
+    ) -> (ListPosition, Work) {
         // The infimum's group and the supremum's have no key to compare.
         let last = page.short(N_SLOTS).saturating_sub(2);
         let passed = |group: usize| before(self.key_of(page, owner(page, group.min(last))));
@@ -54,7 +58,7 @@ impl InnoDb {
             steps += 1;
         }
         (
-            Place { record, next_group: low + 1 },
+            ListPosition { record, next_group: low + 1 },
             Work::search(2 * rounds + steps + 2, rounds + steps + 2),
         )
     }
@@ -98,14 +102,15 @@ impl InnoDb {
     }
 
     /// The place just before `record`.
-    pub(super) fn before(&self, page: Bytes<'_>, record: usize) -> (Place, Work) {
+    pub(super) fn before(&self, page: Bytes<'_>, record: usize) -> (ListPosition, Work) {
         let key = self.key_of(page, record);
         self.locate(page, |other| other < key)
     }
 
     /// Takes `record` out of the list. Its bytes stay where they are.
     pub(super) fn unlink(&self, page: Bytes<'_>, record: usize) -> Work {
-        let (Place { record: previous, next_group: group }, work) = self.before(page, record);
+        let (ListPosition { record: previous, next_group: group }, work) =
+            self.before(page, record);
         let size = owned(page, owner(page, group)) - 1;
         set_next(page, previous, next(page, record));
         page.set_short(N_RECS, page.short(N_RECS) - 1);

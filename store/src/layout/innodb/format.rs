@@ -40,12 +40,12 @@ const MIN_REC: u8 = 0x10;
 
 /// What a record in the heap is. A high key is a pointer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum RecordKind {
     Row = 0,
     Pointer = 1,
 }
 
-impl Kind {
+impl RecordKind {
     #[inline(always)]
     pub(super) fn at(level: Level) -> Self {
         if level.is_leaf() { Self::Row } else { Self::Pointer }
@@ -110,7 +110,7 @@ pub(super) fn heap_no(page: Bytes<'_>, record: usize) -> usize {
 }
 
 #[inline(always)]
-pub(super) fn set_heap_no(page: Bytes<'_>, record: usize, heap_no: usize, kind: Kind) {
+pub(super) fn set_heap_no(page: Bytes<'_>, record: usize, heap_no: usize, kind: RecordKind) {
     page.set_short(record - 4, heap_no << 3 | kind as usize);
 }
 

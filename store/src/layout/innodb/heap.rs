@@ -10,7 +10,7 @@ use crate::{Bytes, Key, Layout, PageNo, Record};
 impl InnoDb {
     #[inline(always)]
     pub(super) fn insert_record(&self, page: Bytes<'_>, after: usize, record: Record<'_>) -> Work {
-        let kind = Kind::at(Self::level(page));
+        let kind = RecordKind::at(Self::level(page));
         let (after, origin, work) = self.place(page, after, record.key, kind);
         self.write_key(page, origin, record.key, kind);
         let payload = origin + self.record_size(kind) - RECORD_HEADER - record.payload.len();
@@ -27,7 +27,7 @@ impl InnoDb {
         page: Bytes<'_>,
         after: usize,
         key: Key,
-        kind: Kind,
+        kind: RecordKind,
     ) -> (usize, usize, Work) {
         if let Some(origin) = self.reuse(page, kind).or_else(|| self.extend(page, kind)) {
             return (after, origin, Work::default());
@@ -38,9 +38,9 @@ impl InnoDb {
     }
 
     #[inline(always)]
-    fn reuse(&self, page: Bytes<'_>, kind: Kind) -> Option<usize> {
+    fn reuse(&self, page: Bytes<'_>, kind: RecordKind) -> Option<usize> {
         let head = page.short(FREE);
-        if head == 0 || Kind::of(page, head) != kind {
+        if head == 0 || RecordKind::of(page, head) != kind {
             return None;
         }
         let second = next(page, head);
@@ -50,7 +50,7 @@ impl InnoDb {
     }
 
     #[inline(always)]
-    fn extend(&self, page: Bytes<'_>, kind: Kind) -> Option<usize> {
+    fn extend(&self, page: Bytes<'_>, kind: RecordKind) -> Option<usize> {
         (self.heap_room(page) >= self.record_size(kind)).then(|| {
             let top = page.short(HEAP_TOP);
             let len = heap_len(page);
@@ -63,18 +63,18 @@ impl InnoDb {
 
     /// Writes a record's flags, its key, and the zeros up to its payload.
     #[inline(always)]
-    fn write_key(&self, page: Bytes<'_>, origin: usize, key: Key, kind: Kind) {
+    fn write_key(&self, page: Bytes<'_>, origin: usize, key: Key, kind: RecordKind) {
         page.set_u8(origin - RECORD_HEADER, 0);
         self.set_key_of(page, origin, key);
         if self.key_size > 8 {
             page.zero(origin + 8, self.key_size - 8);
         }
         match kind {
-            Kind::Row => [0, SYSTEM_COLUMNS - 8]
+            RecordKind::Row => [0, SYSTEM_COLUMNS - 8]
                 .into_iter()
                 .for_each(|at| page.set_u64(origin + self.key_size + at, 0)),
-            Kind::Pointer if key == 0 => mark_min_rec(page, origin),
-            Kind::Pointer => {}
+            RecordKind::Pointer if key == 0 => mark_min_rec(page, origin),
+            RecordKind::Pointer => {}
         }
     }
 
@@ -102,7 +102,7 @@ impl InnoDb {
         }
         page.set_short(LAST_INSERT, 0);
         let work = self.unlink(page, record);
-        free_chain(page, record, record, self.record_size(Kind::of(page, record)));
+        free_chain(page, record, record, self.record_size(RecordKind::of(page, record)));
         work
     }
 
@@ -116,11 +116,11 @@ impl InnoDb {
                 Work::write(1, self.key_size)
             }
             (false, Some(key)) => {
-                let (after, origin, work) = self.place(page, last, key, Kind::Pointer);
-                self.write_key(page, origin, key, Kind::Pointer);
+                let (after, origin, work) = self.place(page, last, key, RecordKind::Pointer);
+                self.write_key(page, origin, key, RecordKind::Pointer);
                 page.set_u32(origin + self.key_size, PageNo::to_link(None));
                 work + self.link(page, after, origin)
-                    + Work::write(0, self.record_size(Kind::Pointer))
+                    + Work::write(0, self.record_size(RecordKind::Pointer))
             }
             (true, None) => self.unlink(page, last) + self.free_high_key(page, last),
         };
@@ -132,7 +132,7 @@ impl InnoDb {
     /// goes back to the heap if it is on top, and otherwise to the list's far end.
     fn free_high_key(&self, page: Bytes<'_>, record: usize) -> Work {
         let start = record - RECORD_HEADER;
-        let size = self.record_size(Kind::Pointer);
+        let size = self.record_size(RecordKind::Pointer);
         let mut tail = page.short(FREE);
         let mut steps = 0;
         if start + size == page.short(HEAP_TOP) {

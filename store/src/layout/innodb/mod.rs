@@ -52,8 +52,8 @@ impl InnoDb {
     }
 
     #[inline(always)]
-    fn record_size(&self, kind: Kind) -> usize {
-        self.limits[usize::from(kind != Kind::Row)].record_size
+    fn record_size(&self, kind: RecordKind) -> usize {
+        self.limits[usize::from(kind != RecordKind::Row)].record_size
     }
 
     /// The room for one more record if the page were compacted.
@@ -219,7 +219,7 @@ impl Layout for InnoDb {
     fn has_gap(&self, page: Bytes<'_>) -> bool {
         let level = Self::level(page);
         let freed = page.short(FREE);
-        let reusable = freed != 0 && Kind::of(page, freed) == Kind::at(level);
+        let reusable = freed != 0 && RecordKind::of(page, freed) == RecordKind::at(level);
         let limits = self.limits(level);
         self.len(page) < limits.capacity && (reusable || self.heap_room(page) >= limits.record_size)
     }

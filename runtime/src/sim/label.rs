@@ -3,13 +3,13 @@
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-/// A line's or a block's number in the run that last met it. All zeros is a valid, unmet tag.
+/// A line's or a block's number in the run that last met it. All zeros is a valid, unmet label.
 #[derive(Debug, Default)]
-pub struct Tag(AtomicU64);
+pub struct Label(AtomicU64);
 
-/// Numbers tags from zero, in the order in which one run meets them.
+/// Numbers labels from zero, in the order in which one run meets them.
 pub(super) struct Numbering {
-    /// Tells this run's tags from those that earlier runs left behind.
+    /// Tells this run's labels from those that earlier runs left behind.
     run: u32,
     next: Cell<u32>,
 }
@@ -21,13 +21,13 @@ impl Numbering {
     }
 
     #[inline]
-    pub fn of(&self, tag: &Tag) -> u32 {
-        let known = tag.0.load(Relaxed);
+    pub fn of(&self, label: &Label) -> u32 {
+        let known = label.0.load(Relaxed);
         if (known >> 32) as u32 == self.run {
             return known as u32;
         }
         let number = self.next.replace(self.next.get() + 1);
-        tag.0.store(u64::from(self.run) << 32 | u64::from(number), Relaxed);
+        label.0.store(u64::from(self.run) << 32 | u64::from(number), Relaxed);
         number
     }
 }
