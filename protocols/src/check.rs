@@ -10,7 +10,6 @@ const FNV_PRIME: u64 = 0x100_0000_01b3;
 
 /// The shape of a sound tree.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Survey {
     /// Rows.
     pub rows: u64,
@@ -32,7 +31,6 @@ pub struct Survey {
 
 /// What is wrong with a tree.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Damage {
     /// Where.
     pub page: PageNo,

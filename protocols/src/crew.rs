@@ -7,7 +7,6 @@ use crate::durable::log_threads;
 use crate::{Background, Tree};
 
 /// The threads of one run. Workers have the ids from 0, and background threads the next ones.
-#[non_exhaustive]
 pub struct Crew<'a, R: Runtime> {
     /// The trees that the workers use.
     pub trees: Vec<&'a dyn Tree<R>>,
@@ -24,7 +23,6 @@ pub struct Crew<'a, R: Runtime> {
 
 /// What a run did.
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Outcome<T> {
     /// What each worker returned, by id.
     pub results: Vec<T>,
@@ -36,7 +34,6 @@ pub struct Outcome<T> {
 
 /// Why a run did not end well.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum CrewError {
     /// The threads stopped moving.
     #[error(transparent)]

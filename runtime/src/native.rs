@@ -22,11 +22,9 @@ static CLOCK: LazyLock<(Clock, u64)> = LazyLock::new(|| {
 
 /// The runtime of real threads. Each call is the bare instruction or system call.
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Native;
 
 /// Where native threads run, and who watches them.
-#[non_exhaustive]
 pub struct Cpus {
     /// Workers are pinned to these CPUs, round-robin. If there are none, nobody is pinned.
     pub pin_to: Vec<usize>,

@@ -10,7 +10,6 @@ use crate::{Id, Row, Table};
 
 /// The shape of a sound table.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct TableSurvey {
     /// The clustered tree.
     pub clustered: Survey,

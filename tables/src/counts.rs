@@ -2,7 +2,6 @@
 
 /// The events of one session.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Counts {
     /// Transactions committed.
     pub commits: u64,

@@ -4,7 +4,6 @@ use smo_store::LayoutKind;
 
 /// Whether a secondary record guesses the page of its row.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Gpp {
     /// No: every lookup descends the clustered tree, as in InnoDB.
     #[default]
@@ -28,7 +27,6 @@ impl Gpp {
 
 /// How a snapshot knows which versions it sees.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Mvcc {
     /// By a copy of the active transactions' ids, as in InnoDB.
     #[default]
@@ -49,7 +47,6 @@ impl Mvcc {
 
 /// A table's settings. The default is InnoDB's way throughout.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Options {
     /// How the secondary index leads to a row.
     pub gpp: Gpp,

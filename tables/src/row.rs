@@ -10,7 +10,6 @@ pub type Id = u32;
 
 /// A row of sysbench's table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Row {
     /// The primary key.
     pub id: Id,

@@ -25,7 +25,6 @@ use scheduler::{Poll, Stop};
 
 /// The runtime of simulated cores. A [`Simulation`] says how they are scheduled.
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Sim;
 
 /// Calls `call` unless the thread works alone, which costs nothing.

@@ -9,7 +9,6 @@ use crate::{Access, Work};
 
 /// One random schedule. Equal settings give equal schedules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Pct {
     /// Chooses the priorities, the preemptions and the torn changes.
     pub seed: u64,

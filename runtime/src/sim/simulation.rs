@@ -11,7 +11,6 @@ use crate::{Fault, Role};
 /// How simulated threads are scheduled, and who watches them.
 ///
 /// A deadlock, a livelock or a task's panic ends the run with a [`Stall`](crate::Stall).
-#[non_exhaustive]
 pub struct Simulation {
     policy: Policy,
     /// A run in which nothing completes for this many steps is a livelock.

@@ -21,7 +21,6 @@ const WRITES: usize = 16;
 
 /// Why a transaction is rolled back.
 #[derive(Debug)]
-#[non_exhaustive]
 pub enum Abort {
     /// It asked to be.
     Rollback,

@@ -13,7 +13,6 @@ macro_rules! constants {
     ($(#[doc = $doc:literal] $name:ident = $key:literal in $min:literal ..= $max:literal $(or $default:literal)?,)*) => {
         /// A constant of a machine profile.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[non_exhaustive]
         pub enum Constant { $(#[doc = $doc] $name,)* }
 
         impl Constant {

@@ -20,7 +20,6 @@ const BUILT_IN: &[(&str, &str)] = &[
 
 /// Where a constant's value comes from.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Source {
     /// It was measured, as the text says.
     Measured(String),

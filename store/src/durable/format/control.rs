@@ -10,7 +10,6 @@ const LAYOUTS: [LayoutKind; 2] = [LayoutKind::InnoDb, LayoutKind::Dense];
 
 /// What a store remembers of a tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct StoredTree {
     /// The layout of its pages.
     pub layout: LayoutKind,

@@ -25,7 +25,6 @@ const BUFFER_PAGES: usize = 16;
 
 /// What recovery found in the files.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Replay {
     /// Whether the loaded trees had reached the disk. If not, nothing was committed and they are empty.
     pub was_loaded: bool,
@@ -52,7 +51,6 @@ pub struct Replay {
 }
 
 /// A store as its last whole mtr left it. Its structure modifications are still to be finished.
-#[non_exhaustive]
 pub struct Recovery {
     /// The store. [`Store::create_index`] gives back its trees, in order.
     pub store: Arc<Store<Native>>,
