@@ -66,7 +66,7 @@ impl<R: Runtime, L: Layout> Classic<R, L> {
         for number in path {
             mtr.hold(number);
         }
-        // Only that holder changes a leaf's links too, so they are read before the leaf is latched.
+        // Nobody else changes a leaf's links either, so those need no latch to read.
         if let Some(left) = page.prev() {
             mtr.hold(left);
         }

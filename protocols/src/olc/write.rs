@@ -8,7 +8,7 @@ use super::descend::until_valid;
 use crate::common::{Shrink, wants_merge};
 
 impl<R: Runtime, L: Layout> Olc<R, L> {
-    /// Latches the leaf alone, and its parent too if it must split. Returns the leaf that took the row.
+    /// Latches the leaf alone, and its parent too if it must split. Returns the row's leaf.
     #[inline(always)]
     pub(super) fn put_row(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<PageNo> {
         let row = Record::new(key, value);

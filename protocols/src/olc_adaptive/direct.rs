@@ -1,4 +1,4 @@
-//! Writing straight to the tree: `olc`'s write, with a second look at the mode once the leaf is latched.
+//! Writing straight to the tree: `olc`'s write, but the mode is read again once the leaf is latched.
 //!
 //! The ring may open while a write is on its way down. Were that write to land after a buffered one
 //! that is flushed and still in the ring, readers would see the two in both orders.

@@ -37,8 +37,8 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
         self.clear_tombstones(cx, items)
     }
 
-    /// Writes the buffer `index` to the tree. Leaves in `items` the deletes that may now stand there as
-    /// tombstones.
+    /// Writes the buffer `index` to the tree. Leaves in `items` the deletes that may now stand
+    /// there as tombstones.
     fn flush(&self, cx: &Context<R>, index: usize, items: &mut Vec<BufferedWrite>) -> Result<()> {
         cx.count(Count::BufferFlushes);
         let buffer = &self.buffers.all[index];

@@ -63,8 +63,8 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
         for (index, floor) in self.buffers.live(cx) {
             let entries = &self.buffers.all[index].entries;
             for at in (0..self.buffers.fetch(cx, index)).filter(|&at| wanted(entries.key(at))) {
-                // Until its tag is in, a place may still show an earlier turn's key. So the key is read
-                // again, after the tag.
+                // Until its tag is in, a place may still show an earlier turn's key. So the key
+                // is read again, after the tag.
                 let tag = entries.tag(at);
                 let key = entries.key(at);
                 if tag >= floor && wanted(key) {
