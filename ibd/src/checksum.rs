@@ -10,7 +10,6 @@ use crate::layout::{fil, get32, put32};
 /// How a tablespace's pages are checksummed. Both kinds use CRC-32C.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Checksum {
     /// MySQL's, which MariaDB also reads.
     #[default]

@@ -5,11 +5,11 @@ use std::io::{Read, Seek};
 use serde::Serialize;
 
 use crate::layout::index;
+use crate::tablespace::Allocation;
 use crate::{Key, KeyType, PageNo, RecordType, Result, Tablespace};
 
 /// An index page and its directory.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Directory {
     /// The page's number.
     pub page: PageNo,
@@ -29,7 +29,6 @@ pub struct Directory {
 
 /// One entry of a directory.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Slot {
     /// Its position, from 0.
     pub slot: usize,
@@ -61,7 +60,7 @@ impl<S: Read + Seek> Tablespace<S> {
             index_id: page.index_id(),
             level: page.level(),
             records: page.field(index::N_RECS),
-            freed: self.descriptors(number)?.in_use(number) == Some(false),
+            freed: self.descriptors(number)?.allocation(number) == Allocation::Free,
             checksum_ok: self.is_sound(number, page.bytes),
             slots: slots.collect(),
         })

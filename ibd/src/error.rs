@@ -7,7 +7,6 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a tablespace cannot be read or written. Each message names the cause and the mend.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "the messages say what each variant and field is")]
 pub enum Error {
     #[error(transparent)]

@@ -6,7 +6,6 @@ use std::ops::RangeInclusive;
 use serde::{Serialize, Serializer};
 
 use crate::layout::{get32, get64};
-use crate::{Error, Result};
 
 /// A decoded key, signed or unsigned. In JSON it is a decimal string, which loses no digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +25,6 @@ impl Serialize for Key {
 
 /// The SQL type of a key's first column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum KeyType {
     /// `INT`
     Int,
@@ -39,15 +37,6 @@ pub enum KeyType {
 }
 
 impl KeyType {
-    /// The key with this value, if the type can hold it.
-    pub(crate) fn key(self, value: i128) -> Result<Key> {
-        if self.range().contains(&value) {
-            Ok(Key(value))
-        } else {
-            Err(Error::BadKey { text: value.to_string(), key_type: self })
-        }
-    }
-
     pub(crate) fn bytes(self) -> usize {
         match self {
             Self::Int | Self::IntUnsigned => 4,

@@ -10,7 +10,6 @@ use crate::{Error, Key, KeyType, Result};
 /// The role of a record in its page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum RecordType {
     /// A row.
     Conventional,
@@ -70,7 +69,8 @@ pub(crate) struct IndexPage<'a> {
 impl<'a> IndexPage<'a> {
     pub fn new(number: PageNo, bytes: &'a [u8]) -> Result<Self> {
         let page = Self { number, bytes };
-        let (slots, heap_top) = (page.field(index::N_SLOTS), page.field(index::HEAP_TOP));
+        let slots = page.field(index::N_SLOTS);
+        let heap_top = page.field(index::HEAP_TOP);
         page.require(page.is_compact(), "it is not marked as COMPACT")?;
         page.require(slots >= 2, "its directory lacks the infimum or the supremum")?;
         page.require(

@@ -18,7 +18,6 @@ const MAX_KEY_BYTES: usize = 3072;
 
 /// A traced lookup.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Lookup {
     /// The key looked for.
     pub key: Key,
@@ -35,7 +34,6 @@ pub struct Lookup {
 /// What a lookup found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Outcome {
     /// A row has the key.
     Found,
@@ -47,7 +45,6 @@ pub enum Outcome {
 
 /// Both searches of one page. They end on the same record.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Step {
     /// The page.
     pub page: PageNo,
@@ -70,7 +67,6 @@ pub type Walk = Vec<Probe>;
 
 /// One comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
 pub struct Probe {
     /// The slot that led to the record, or `None` if the record list did.
     pub slot: Option<usize>,
@@ -109,7 +105,8 @@ impl PageSearch<'_> {
     /// Bisects the directory down to one slot's records, and follows the list over those.
     /// `ends[slot]` counts the records up to and including the slot's own.
     fn by_directory(&mut self, ends: &[usize]) -> Option<usize> {
-        let (mut low, mut high) = (0, ends.len() - 1);
+        let mut low = 0;
+        let mut high = ends.len() - 1;
         while high - low > 1 {
             let middle = low.midpoint(high);
             match self.compare(ends[middle] - 1, Some(middle)) {
@@ -142,7 +139,9 @@ fn slot_positions(page: IndexPage, records: &[Record]) -> Result<Vec<usize>> {
 impl<S: Read + Seek> Tablespace<S> {
     /// Looks `key` up in the clustered index, whose first column has the type `key_type`.
     pub fn search(&mut self, key: Key, key_type: KeyType) -> Result<Lookup> {
-        let key = key_type.key(key.0)?;
+        if !key_type.range().contains(&key.0) {
+            return Err(Error::BadKey { text: key.to_string(), key_type });
+        }
         let key_bytes = self.key_bytes(key_type)?;
         let mut buffer = self.buffer();
         let mut path: Vec<Step> = Vec::new();
@@ -187,7 +186,8 @@ impl<S: Read + Seek> Tablespace<S> {
         }
         let ends = slot_positions(page, records)?;
         let search = || PageSearch { page, records, key, key_type, walk: Vec::new() };
-        let (mut linear, mut directory) = (search(), search());
+        let mut linear = search();
+        let mut directory = search();
         let position = linear.linear(0..records.len());
         directory.by_directory(&ends);
         let step = Step {
@@ -208,7 +208,8 @@ impl<S: Read + Seek> Tablespace<S> {
     /// It is the offset at which the root's first two pointers name the first two pages of the
     /// level below.
     pub(crate) fn key_bytes(&mut self, key_type: KeyType) -> Result<Option<usize>> {
-        let (mut root_buffer, mut buffer) = (self.buffer(), self.buffer());
+        let mut root_buffer = self.buffer();
+        let mut buffer = self.buffer();
         let number = self.clustered_root()?;
         let root = self.read_index(number, &mut root_buffer)?;
         let pointers = root.records()?;
@@ -217,8 +218,10 @@ impl<S: Read + Seek> Tablespace<S> {
             let second = pointers.get(1).and_then(|&pointer| root.child(pointer, key_bytes));
             let child = root.child(first, key_bytes);
             child.and_then(|child| self.read_index(child, &mut buffer).ok()).is_some_and(|child| {
-                (child.index_id(), child.level() + 1) == (root.index_id(), root.level())
-                    && (child.prev(), child.next()) == (None, second)
+                child.index_id() == root.index_id()
+                    && child.level() + 1 == root.level()
+                    && child.prev().is_none()
+                    && child.next() == second
             })
         };
         let mut lengths = (key_type.bytes()..=MAX_KEY_BYTES).chain(1..key_type.bytes());

@@ -147,14 +147,24 @@ pub(crate) struct Descriptors {
     page: Vec<u8>,
 }
 
+/// What the extent descriptors say of a page.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Allocation {
+    InUse,
+    Free,
+    /// The descriptor page is too damaged to say.
+    Unknown,
+}
+
 impl Descriptors {
-    /// `None` if the descriptor page is too damaged to say.
-    pub fn in_use(&self, page: PageNo) -> Option<bool> {
+    pub fn allocation(&self, page: PageNo) -> Allocation {
         let kind = get16(&self.page, fil::TYPE);
-        matches!(kind, page_type::SPACE_HEADER | page_type::DESCRIPTORS).then(|| {
-            let state = get32(&self.page, self.geometry.descriptor_offset(page) + xdes::STATE);
-            let (byte, free) = self.geometry.free_bit(page);
-            state != xdes::STATE_UNUSED && self.page[byte] & free == 0
-        })
+        if !matches!(kind, page_type::SPACE_HEADER | page_type::DESCRIPTORS) {
+            return Allocation::Unknown;
+        }
+        let state = get32(&self.page, self.geometry.descriptor_offset(page) + xdes::STATE);
+        let (byte, free) = self.geometry.free_bit(page);
+        let in_use = state != xdes::STATE_UNUSED && self.page[byte] & free == 0;
+        if in_use { Allocation::InUse } else { Allocation::Free }
     }
 }

@@ -1,8 +1,9 @@
 //! Turns source pages into a server's pages, changing as little as it can.
 
-use super::plan::{Plan, entries};
+use super::marks::index_id;
+use super::selection::{Selection, entries};
 use super::space::Space;
-use super::{Table, index_id};
+use super::table::Table;
 use crate::Result;
 use crate::layout::{PageNo, fil, get16, index, page_type, put16, put32, put64, record};
 use crate::page::{IndexPage, Record};
@@ -14,16 +15,16 @@ const NO_DIRECTION: usize = 5;
 
 pub(super) fn write_index(
     table: &Table,
-    plan: &Plan,
+    selection: &Selection,
     space: &Space,
     read_page: &mut impl FnMut(PageNo, &mut [u8]),
     write: &mut impl FnMut(PageNo, usize, &mut [u8]) -> Result<()>,
 ) -> Result<()> {
     let mut buffer = vec![0; table.geometry.page_bytes()];
-    for (level, nodes) in plan.levels.iter().enumerate() {
+    for (level, nodes) in selection.levels.iter().enumerate() {
         let numbers = space.numbers(level);
         let below = level.saturating_sub(1);
-        let mut children = plan.levels[below].iter().zip(space.numbers(below)).peekable();
+        let mut children = selection.levels[below].iter().zip(space.numbers(below)).peekable();
         for (position, node) in nodes.iter().enumerate() {
             read_page(node.source, &mut buffer);
             let source = IndexPage::new(node.source, &buffer)?;
@@ -32,9 +33,9 @@ pub(super) fn write_index(
             if level > 0 {
                 kept.retain(|&pointer| {
                     let child = source.child(pointer, table.key_bytes);
-                    let planned = children.next_if(|(node, _)| Some(node.source) == child);
-                    pointers.extend(planned);
-                    planned.is_some()
+                    let selected = children.next_if(|(node, _)| Some(node.source) == child);
+                    pointers.extend(selected);
+                    selected.is_some()
                 });
             }
 
@@ -53,7 +54,7 @@ pub(super) fn write_index(
             page[index::MAX_TRX_ID..index::HEADER_END].fill(0);
             put16(&mut page, index::LEVEL, level);
             put64(&mut page, index::ID, index_id(table.key_type()));
-            if level + 1 == plan.levels.len() {
+            if level + 1 == selection.levels.len() {
                 space.write_segment_headers(&mut page);
             }
             write(numbers[position], page_type::INDEX, &mut page)?;
@@ -173,7 +174,8 @@ fn link(page: &mut [u8], origins: &[usize], groups: &[usize]) {
     let mut end = 0;
     for (slot, &owned) in [1].iter().chain(groups).enumerate() {
         end += owned;
-        let (owner, at) = (list[end - 1], index::slot(page.len(), slot));
+        let owner = list[end - 1];
+        let at = index::slot(page.len(), slot);
         let flags = &mut page[owner - record::FLAGS_AND_OWNED];
         *flags = *flags & !record::OWNED | owned as u8;
         put16(page, at, owner);

@@ -2,34 +2,26 @@
 //!
 //! The source pages are InnoDB's but for what a B-link tree adds and allows: a high key as a
 //! page's last record, empty leaves, and pointers whose key is below their child's first key.
-//! [`plan`] decides which pages and pointers stay, [`space`] gives them new numbers and writes the
-//! pages that account for them, and [`convert`] turns each into a page that a server accepts.
+//! [`selection`] decides which pages and pointers stay, [`space`] gives them new numbers and writes
+//! the pages that account for them, and [`convert`] turns each into a page that a server accepts.
 
 mod convert;
-mod plan;
+mod marks;
+mod selection;
 mod space;
 mod table;
 
 use std::io::{Read, Seek, SeekFrom, Write};
 
-use self::plan::Plan;
+use self::marks::{LSN, SPACE_ID, index_id};
+use self::selection::Selection;
 use self::space::Space;
 pub use self::table::{SCRIPT_HEADING, Table};
 use crate::layout::{PageNo, fil, get32, get64, index, put16, put32, put64};
 use crate::{Error, KeyType, Result, Tablespace};
 
-// An import replaces the space id, the LSN and the index id with the server's own values. Until
-// then they mark the file as ours, and give its version and its key type.
-const SPACE_ID: u32 = 0x0053_4d4f;
-const LSN: u64 = 1;
-
-fn index_id(key_type: KeyType) -> u64 {
-    key_type.bytes() as u64
-}
-
 /// What [`export`] wrote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Exported {
     /// The rows of the table.
     pub rows: u64,
@@ -52,8 +44,8 @@ pub fn export(
     mut read_page: impl FnMut(PageNo, &mut [u8]),
     out: &mut (impl Write + Seek),
 ) -> Result<Exported> {
-    let plan = Plan::make(table, root, &mut read_page)?;
-    let space = Space::allocate(table, &plan)?;
+    let selection = Selection::of(table, root, &mut read_page)?;
+    let space = Space::allocate(table, &selection)?;
     let mut write = |number: PageNo, page_type: usize, page: &mut [u8]| {
         put32(page, fil::PAGE_NO, number.0);
         put64(page, fil::LSN, LSN);
@@ -65,7 +57,7 @@ pub fn export(
         out.write_all(page).map_err(Error::from)
     };
     space.write_accounts(&mut write)?;
-    convert::write_index(table, &plan, &space, &mut read_page, &mut write)?;
+    convert::write_index(table, &selection, &space, &mut read_page, &mut write)?;
 
     // Unused pages are zero, and the last extent is whole.
     let bytes = table.geometry.file_offset(PageNo(space.pages()));
@@ -75,9 +67,9 @@ pub fn export(
     }
     out.flush()?;
     Ok(Exported {
-        rows: plan.rows,
-        index_pages: plan.levels.iter().map(|level| level.len() as u64).sum(),
-        empty_leaves: plan.empty_leaves,
+        rows: selection.rows,
+        index_pages: selection.levels.iter().map(|level| level.len() as u64).sum(),
+        empty_leaves: selection.empty_leaves,
         bytes,
     })
 }

@@ -4,8 +4,9 @@
 //! fragments, taken singly from extent 0; after those it owns whole extents. An extent that starts
 //! with a descriptor page can hold only fragments, and is left otherwise free.
 
-use super::plan::Plan;
-use super::{SPACE_ID, Table};
+use super::marks::SPACE_ID;
+use super::selection::Selection;
+use super::table::Table;
 use crate::geometry::Geometry;
 use crate::identify::Format;
 use crate::layout::{PageNo, fil, fsp, index, page_type, put16, put32, put64, xdes};
@@ -51,13 +52,13 @@ pub(super) struct Space {
     flags: u32,
     extents: Vec<Extent>,
     fragments: Vec<(Segment, PageNo)>,
-    /// The new number of each page of the plan.
+    /// The new number of each page of the selection.
     numbers: Vec<Vec<PageNo>>,
 }
 
 impl Space {
-    pub fn allocate(table: &Table, plan: &Plan) -> Result<Self> {
-        if plan.levels.iter().map(Vec::len).sum::<usize>() > (u32::MAX / 2) as usize {
+    pub fn allocate(table: &Table, selection: &Selection) -> Result<Self> {
+        if selection.levels.iter().map(Vec::len).sum::<usize>() > (u32::MAX / 2) as usize {
             return Err(Error::Unimportable("it has too many pages".to_owned()));
         }
         let mut space = Self {
@@ -65,11 +66,11 @@ impl Space {
             flags: Format::flags(table.geometry, table.checksum),
             extents: vec![Extent { owner: None, used: ROOT.0 }],
             fragments: Vec::new(),
-            numbers: vec![Vec::new(); plan.levels.len()],
+            numbers: vec![Vec::new(); selection.levels.len()],
         };
         // The root comes first, and is in the inner segment even if it is a leaf.
-        for (level, nodes) in plan.levels.iter().enumerate().rev() {
-            let is_leaf = level == 0 && plan.levels.len() > 1;
+        for (level, nodes) in selection.levels.iter().enumerate().rev() {
+            let is_leaf = level == 0 && selection.levels.len() > 1;
             let segment = if is_leaf { Segment::Leaf } else { Segment::Inner };
             space.numbers[level] = nodes.iter().map(|_| space.take_page(segment)).collect();
         }
@@ -189,7 +190,8 @@ impl Accounts<'_> {
     }
 
     fn write_inode(&mut self, bytes: &mut [u8], segment: Segment) {
-        let (owner, whole) = (Some(segment), self.space.geometry.extent_pages());
+        let owner = Some(segment);
+        let whole = self.space.geometry.extent_pages();
         let (partly_full, used) = self.list(|extent| extent.owner == owner && extent.used < whole);
         let (full, _) = self.list(|extent| extent.owner == owner && extent.used == whole);
         put64(bytes, inode::SEGMENT_ID, segment as u64);

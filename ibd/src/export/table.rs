@@ -86,7 +86,8 @@ impl Table {
         let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
         let name: String = stem.chars().take(64).map(plain).collect();
         let name = if name.is_empty() { "tree" } else { &name };
-        let (checksum, page_kib) = (self.checksum, self.geometry.page_bytes() / 1024);
+        let checksum = self.checksum;
+        let page_kib = self.geometry.page_bytes() / 1024;
         let servers = if checksum == Checksum::Crc32 { "MySQL or MariaDB" } else { "MariaDB" };
         let columns = self.columns();
         format!(

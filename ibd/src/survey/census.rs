@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 
-use super::Examples;
+use super::examples::Examples;
 use super::tally::Tally;
 use crate::page::IndexPage;
+use crate::tablespace::Allocation;
 use crate::{Error, KeyType, PageNo, Result, Tablespace};
 
 /// Bounds memory. A table has at most 65 indexes; a general tablespace has those of many tables.
@@ -24,7 +25,7 @@ pub(super) struct Census {
 #[derive(Default)]
 pub(super) struct IndexCensus {
     pub root: Option<PageNo>,
-    /// From the root's level, which outranks that of a damaged page.
+    /// Taken from the root, since a damaged page may claim a level above it.
     height: Option<usize>,
     pub spatial: bool,
     pub checksum_failures: u64,
@@ -58,8 +59,13 @@ impl<S: Read + Seek> Tablespace<S> {
             }
             self.read(number, &mut buffer)?;
             let is_index_page = self.format.is_index_page(&buffer);
-            let written = || buffer.iter().any(|&byte| byte != 0);
-            if !descriptors.in_use(number).unwrap_or_else(written) {
+            let in_use = match descriptors.allocation(number) {
+                Allocation::InUse => true,
+                Allocation::Free => false,
+                // A page that was never written is all zeros.
+                Allocation::Unknown => buffer.iter().any(|&byte| byte != 0),
+            };
+            if !in_use {
                 census.freed_index_pages += u64::from(is_index_page);
                 continue;
             }

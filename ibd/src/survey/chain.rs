@@ -2,8 +2,8 @@
 
 use std::io::{Read, Seek};
 
-use super::Examples;
 use super::census::LevelCensus;
+use super::examples::Examples;
 use super::tally::Tally;
 use crate::{Error, KeyType, PageNo, Result, Tablespace};
 
@@ -41,8 +41,8 @@ impl Chain {
 }
 
 impl<S: Read + Seek> Tablespace<S> {
-    /// If the chain breaks, the tally is the census's, and the rest covers the pages before the
-    /// break.
+    /// Follows a level's sibling links from its first page. If they break, the tally is taken from
+    /// the census, and the fingerprint and the profile cover only the pages before the break.
     ///
     /// Each page must link back to the one before it, and the first to none. So no page is
     /// visited twice, and the walk ends.
@@ -59,7 +59,7 @@ impl<S: Read + Seek> Tablespace<S> {
         let mut buffer = self.buffer();
         let mut visit = |number: PageNo, prev: Option<PageNo>| {
             let page = self.read_index(number, &mut buffer)?;
-            let belongs = (page.index_id(), page.level()) == (id, level);
+            let belongs = page.index_id() == id && page.level() == level;
             page.require(belongs, "it is not of its left sibling's index and level")?;
             page.require(page.prev() == prev, "it does not link back to its left sibling")?;
             let tally = Tally::of(page, geometry, key_type)?;
@@ -67,10 +67,14 @@ impl<S: Read + Seek> Tablespace<S> {
             Ok(page.next())
         };
 
-        let (mut prev, mut next) = (None, census.first);
+        let mut prev = None;
+        let mut next = census.first;
         while let Some(number) = next {
             match visit(number, prev) {
-                Ok(after) => (prev, next) = (next, after),
+                Ok(after) => {
+                    prev = next;
+                    next = after;
+                }
                 Err(error @ Error::Io(_)) => return Err(error),
                 Err(fault @ Error::Damaged { .. }) => {
                     faults.note(fault.to_string());
@@ -79,7 +83,8 @@ impl<S: Read + Seek> Tablespace<S> {
                 Err(_) => break,
             }
         }
-        let (linked, used) = (chain.tally.pages, census.tally.pages);
+        let linked = chain.tally.pages;
+        let used = census.tally.pages;
         if next.is_some() || linked != used || linked == 0 {
             let end = next.map_or("end".to_owned(), |page| format!("break at page {page}"));
             faults.note(format!(

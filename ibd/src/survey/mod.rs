@@ -7,6 +7,7 @@
 
 mod census;
 mod chain;
+mod examples;
 mod tally;
 
 use std::io::{Read, Seek};
@@ -15,11 +16,11 @@ use serde::Serialize;
 
 use self::census::IndexCensus;
 use self::chain::Chain;
+use self::examples::Examples;
 use crate::{Checksum, Error, Key, KeyType, PageNo, Result, Tablespace};
 
 /// A tablespace and its indexes.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Survey {
     /// The bytes of a page.
     pub page_size: usize,
@@ -58,7 +59,6 @@ impl Survey {
 /// What an index is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum IndexKind {
     /// Holds the rows.
     Clustered,
@@ -70,7 +70,6 @@ pub enum IndexKind {
 
 /// One index.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct IndexSurvey {
     /// The server's id for it.
     pub id: u64,
@@ -105,24 +104,6 @@ pub struct IndexSurvey {
     /// The fill of each leaf in key order. Past 16,384 leaves, that of equal runs of them.
     #[serde(skip)]
     pub fill_profile: Vec<f64>,
-}
-
-/// A list that keeps its first hundred items, so that a ruined file cannot fill memory.
-#[derive(Debug)]
-struct Examples<T>(Vec<T>);
-
-impl<T> Default for Examples<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<T: PartialEq> Examples<T> {
-    fn note(&mut self, item: T) {
-        if self.0.len() < 100 && !self.0.contains(&item) {
-            self.0.push(item);
-        }
-    }
 }
 
 impl<S: Read + Seek> Tablespace<S> {

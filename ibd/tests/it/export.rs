@@ -40,7 +40,8 @@ proptest! {
         let (exported, file) = source.export().unwrap();
         let mut space = open(&file).unwrap();
         let survey = space.survey(Some(key_type)).unwrap();
-        let (tree, rows) = (survey.clustered(), leaf_rows.iter().sum::<usize>() as u64);
+        let tree = survey.clustered();
+let rows = leaf_rows.iter().sum::<usize>() as u64;
         prop_assert!(survey.is_sound(), "{survey:?}");
         prop_assert_eq!(space.exported_key_type(), Some(key_type));
         prop_assert_eq!((survey.page_size, survey.checksum), (shape.page_bytes, shape.checksum));
@@ -79,8 +80,10 @@ proptest! {
 fn a_page_with_no_high_key_keeps_its_bytes_and_loses_its_stale_ones() {
     let source = Source::new(Shape { high_keys: false, ..Shape::default() }, &[30, 30]);
     let (_, file) = source.export().unwrap();
-    let (before, after) = (&source.pages[&number(0, 0)], &file[4 * 4096..5 * 4096]);
-    let (top, directory) = (get16(before, 40), 4088 - 2 * get16(before, 38));
+    let before = &source.pages[&number(0, 0)];
+    let after = &file[4 * 4096..5 * 4096];
+    let top = get16(before, 40);
+    let directory = 4088 - 2 * get16(before, 38);
     assert_eq!(before[94..top], after[94..top]);
     assert_eq!(before[directory..4088], after[directory..4088]);
     assert!(after[top..directory].iter().all(|&byte| byte == 0));

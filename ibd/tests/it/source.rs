@@ -92,8 +92,8 @@ impl Source {
     }
 
     fn row(&self, key: u64) -> Vec<u8> {
-        let (tag, value) =
-            (vec![0xee; self.shape.tag_bytes], vec![key as u8; self.shape.value_bytes]);
+        let tag = vec![0xee; self.shape.tag_bytes];
+        let value = vec![key as u8; self.shape.value_bytes];
         [self.key(key), vec![0; 13], tag, value].concat()
     }
 
@@ -127,7 +127,8 @@ impl Source {
         for pair in list.windows(2) {
             put(&mut page, pair[0] - 2, &short(pair[1].wrapping_sub(pair[0])));
         }
-        let (group, end) = (4 + at % 5, list.len() - 1);
+        let group = 4 + at % 5;
+        let end = list.len() - 1;
         let owners: Vec<usize> = (0..end).step_by(group).chain([end]).collect();
         for (slot, &owner) in owners.iter().enumerate() {
             page[list[owner] - 5] = if slot == 0 { 1 } else { (owner - owners[slot - 1]) as u8 };

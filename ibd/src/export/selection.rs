@@ -1,6 +1,6 @@
 //! Which pages of the source tree are exported, and under which pointer keys.
 
-use super::Table;
+use super::table::Table;
 use crate::layout::{PageNo, index};
 use crate::page::{IndexPage, Record};
 use crate::{Error, Result};
@@ -16,15 +16,23 @@ pub(super) struct Node {
     pub key: u64,
 }
 
-pub(super) struct Plan {
+pub(super) struct Selection {
     /// Leaves first, each level from left to right. The last level is the root.
     pub levels: Vec<Vec<Node>>,
     pub rows: u64,
     pub empty_leaves: u64,
-    /// The root of a tree with no rows.
+    /// Becomes the root if the tree has no rows.
     last_empty_leaf: Option<PageNo>,
-    /// For each level, the right link of the source page that was visited last.
-    right_links: Vec<Option<Option<PageNo>>>,
+    /// For each level, what the source page that was visited last says comes after it.
+    right_links: Vec<RightLink>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum RightLink {
+    /// No page of the level has been visited yet.
+    Unread,
+    To(PageNo),
+    EndOfLevel,
 }
 
 /// A source page's rows or pointers, without its high key.
@@ -36,8 +44,8 @@ pub(super) fn entries(page: IndexPage) -> Result<Vec<Record>> {
     Ok(records)
 }
 
-impl Plan {
-    pub fn make(
+impl Selection {
+    pub fn of(
         table: &Table,
         root: PageNo,
         read_page: &mut impl FnMut(PageNo, &mut [u8]),
@@ -45,26 +53,30 @@ impl Plan {
         let mut buffer = vec![0; table.geometry.page_bytes()];
         read_page(root, &mut buffer);
         let height = IndexPage::new(root, &buffer)?.level() + 1;
-        let mut plan = Self {
+        let mut selection = Self {
             levels: vec![Vec::new(); height],
             rows: 0,
             empty_leaves: 0,
             last_empty_leaf: None,
-            right_links: vec![None; height],
+            right_links: vec![RightLink::Unread; height],
         };
-        plan.visit(table, Node { source: root, key: 0 }, height - 1, read_page)?;
-        if let Some(&unposted) = plan.right_links.iter().flatten().flatten().next() {
-            return Err(Error::damaged(unposted, "no node pointer leads to it"));
+        selection.visit(table, Node { source: root, key: 0 }, height - 1, read_page)?;
+        for &link in &selection.right_links {
+            if let RightLink::To(unposted) = link {
+                return Err(Error::damaged(unposted, "no node pointer leads to it"));
+            }
         }
-        if plan.rows == 0 {
-            let leaf = plan.last_empty_leaf.ok_or(Error::damaged(root, "it leads to no leaf"))?;
-            plan.levels[0].push(Node { source: leaf, key: 0 });
-            plan.empty_leaves -= 1;
+        if selection.rows == 0 {
+            let leaf =
+                selection.last_empty_leaf.ok_or(Error::damaged(root, "it leads to no leaf"))?;
+            selection.levels[0].push(Node { source: leaf, key: 0 });
+            selection.empty_leaves -= 1;
         }
-        // An import takes any page with no siblings for a root, so the lowest such page is ours.
-        let lone = plan.levels.iter().position(|level| level.len() == 1);
-        plan.levels.truncate(lone.map_or(height, |level| level + 1));
-        Ok(plan)
+        // An import takes any page with no siblings for a root, so the lowest such page must be
+        // the root, and the levels above it go.
+        let lone = selection.levels.iter().position(|level| level.len() == 1);
+        selection.levels.truncate(lone.map_or(height, |level| level + 1));
+        Ok(selection)
     }
 
     /// Adds the pages under `node` that lead to a row, and then `node` itself if there are any.
@@ -80,9 +92,10 @@ impl Plan {
         let page = IndexPage::new(node.source, &buffer)?;
         page.require(page.level() == level, "it is not one level below its parent")?;
         // A page that only a right link leads to would be lost, rows and all.
-        let link = self.right_links[level].replace(page.next());
-        let follows = link.is_none_or(|link| link == Some(node.source));
+        let link = self.right_links[level];
+        let follows = link == RightLink::Unread || link == RightLink::To(node.source);
         page.require(follows, "its parent and its left sibling disagree on its place")?;
+        self.right_links[level] = page.next().map_or(RightLink::EndOfLevel, RightLink::To);
 
         let entries = entries(page)?;
         if level == 0 {
