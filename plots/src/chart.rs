@@ -1,64 +1,40 @@
-//! What a figure shows, apart from how it is drawn.
-
-use std::path::{Path, PathBuf};
+//! What a chart shows, apart from how it is drawn.
 
 use smo_results::Metric;
 use smo_text::format;
 
-use crate::files::{self, SaveError};
-use crate::{Style, draw};
-
-/// One picture: charts side by side, with one legend and one caption.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Figure {
-    /// The stem of its files' names.
-    pub name: String,
-    /// Each chart with its title.
-    pub panels: Vec<(String, Chart)>,
-    /// Says how the figures were obtained.
-    pub caption: String,
-}
-
-impl Figure {
-    /// A figure of one chart. `name` is made safe for a file's name.
-    pub fn new(name: &str, title: &str, chart: impl Into<Chart>, caption: &str) -> Self {
-        let panels = vec![(title.into(), chart.into())];
-        Self { name: files::stem(name), panels, caption: caption.into() }
-    }
-
-    /// The picture as SVG.
-    pub fn to_svg(&self) -> String {
-        draw::svg(&draw::lay_out(self))
-    }
-
-    /// The picture as PNG, at twice the SVG's size.
-    pub fn to_png(&self) -> Vec<u8> {
-        draw::png(&draw::lay_out(self))
-    }
-
-    /// Writes `NAME.svg` and `NAME.png` into `dir`, and returns the path of the first.
-    /// It replaces only files that smo-bench made.
-    pub fn save(&self, dir: &Path) -> Result<PathBuf, SaveError> {
-        let files = self.files();
-        files::save(dir, &files)?;
-        Ok(dir.join(&files[0].0))
-    }
-
-    pub(crate) fn files(&self) -> [files::File; 2] {
-        let stem = files::stem(&self.name);
-        [(format!("{stem}.svg"), self.to_svg().into()), (format!("{stem}.png"), self.to_png())]
-    }
-}
+use crate::style::Style;
 
 /// One panel of a figure.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum Chart {
     /// Values against a number.
     Lines(Lines),
     /// Values by name.
     Bars(Bars),
+}
+
+/// How a legend shows a style.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Swatch {
+    Line(Style),
+    Block(Style),
+}
+
+impl Chart {
+    /// The name and swatch of each line, or of each segment of a stacked bar.
+    pub(crate) fn legend_entries(&self) -> Vec<(&str, Swatch)> {
+        match self {
+            Self::Lines(chart) => {
+                chart.series.iter().map(|line| (&*line.name, Swatch::Line(line.style))).collect()
+            }
+            Self::Bars(chart) => (chart.bars.iter().flat_map(|bar| &bar.segments))
+                .filter_map(|segment| {
+                    Some((segment.name.as_deref()?, Swatch::Block(segment.style)))
+                })
+                .collect(),
+        }
+    }
 }
 
 impl From<Lines> for Chart {
@@ -97,7 +73,6 @@ impl Axis {
 
 /// How the values along an axis read.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum Unit {
     /// `2.5M`.
     Count,
@@ -153,8 +128,12 @@ pub struct Series {
 impl Series {
     /// A line through `points`, less any that are negative or not finite.
     pub fn new(name: &str, style: Style, points: impl IntoIterator<Item = Point>) -> Self {
-        let drawable = |point: &Point| is_drawable(point.x) && is_drawable(point.y);
-        let mut points: Vec<Point> = points.into_iter().filter(drawable).collect();
+        Self::of(name, style, points.into_iter().collect())
+    }
+
+    /// Not generic, so that the sort is compiled once and not for each caller.
+    fn of(name: &str, style: Style, mut points: Vec<Point>) -> Self {
+        points.retain(|point| is_drawable(point.x) && is_drawable(point.y));
         points.sort_by(|a, b| a.x.total_cmp(&b.x));
         Self { name: name.into(), style, points }
     }
@@ -194,16 +173,17 @@ impl Bars {
     }
 }
 
-/// One bar, of one part or of several end to end.
+/// One bar, of one segment or of several end to end.
 #[derive(Clone, Debug)]
 pub struct Bar {
     pub(crate) name: String,
-    pub(crate) parts: Vec<Part>,
+    pub(crate) segments: Vec<Segment>,
     pub(crate) range: Option<(f64, f64)>,
 }
 
+/// One stretch of a bar, in one colour.
 #[derive(Clone, Debug)]
-pub(crate) struct Part {
+pub(crate) struct Segment {
     /// For the legend; none in a plain bar.
     pub(crate) name: Option<String>,
     pub(crate) style: Style,
@@ -213,14 +193,18 @@ pub(crate) struct Part {
 impl Bar {
     /// A plain bar, with its value written beside it.
     pub fn new(name: &str, style: Style, value: f64) -> Self {
-        Self::of(name, [Part { name: None, style, value }])
+        Self::of(name, [Segment { name: None, style, value }])
     }
 
-    /// A bar of parts, which the legend names.
-    pub fn stacked(name: &str, parts: impl IntoIterator<Item = (String, Style, f64)>) -> Self {
+    /// A bar of segments, which the legend names.
+    pub fn stacked(name: &str, segments: impl IntoIterator<Item = (String, Style, f64)>) -> Self {
         Self::of(
             name,
-            parts.into_iter().map(|(name, style, value)| Part { name: Some(name), style, value }),
+            segments.into_iter().map(|(name, style, value)| Segment {
+                name: Some(name),
+                style,
+                value,
+            }),
         )
     }
 
@@ -229,12 +213,21 @@ impl Bar {
         Self { range: drawable_range(range), ..self }
     }
 
-    fn of(name: &str, parts: impl IntoIterator<Item = Part>) -> Self {
-        let parts = parts.into_iter().filter(|part| is_drawable(part.value)).collect();
-        Self { name: name.into(), parts, range: None }
+    pub(crate) fn total(&self) -> f64 {
+        self.segments.iter().map(|segment| segment.value).sum()
+    }
+
+    pub(crate) fn is_plain(&self) -> bool {
+        self.segments.iter().all(|segment| segment.name.is_none())
+    }
+
+    fn of(name: &str, segments: impl IntoIterator<Item = Segment>) -> Self {
+        let segments = segments.into_iter().filter(|segment| is_drawable(segment.value)).collect();
+        Self { name: name.into(), segments, range: None }
     }
 }
 
+/// Axes start at zero, and their ticks could overflow beyond these bounds.
 fn is_drawable(value: f64) -> bool {
     value == 0.0 || (1e-30..1e30).contains(&value)
 }

@@ -1,15 +1,17 @@
 //! A report as HTML. Every text passes through [`escape`].
 
-use smo_results::{Align, Table, printable};
+use smo_results::{Align, Table};
 
 use crate::files::MARK;
-use crate::{Report, Section};
+use crate::markup::escape;
+use crate::section::Section;
 
 const STYLE: &str = include_str!("report.css");
 
-pub(crate) fn page(report: &Report) -> String {
-    let (title, subtitle) = (escape(&report.title), escape(&report.subtitle));
-    let sections: String = report.sections.iter().map(section).collect();
+pub(crate) fn page(title: &str, subtitle: &str, sections: &[Section]) -> String {
+    let title = escape(title);
+    let subtitle = escape(subtitle);
+    let sections: String = sections.iter().map(section).collect();
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<!-- {MARK} -->\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -55,9 +57,4 @@ fn table(table: &Table) -> String {
 /// `inner` between two texts, or nothing if it is empty.
 fn around(before: &str, inner: String, after: &str) -> String {
     if inner.is_empty() { inner } else { format!("{before}{inner}{after}") }
-}
-
-/// `text` as it may stand between tags in HTML or SVG.
-pub(crate) fn escape(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

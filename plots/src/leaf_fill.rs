@@ -1,6 +1,8 @@
 //! How full a tree's leaves are, from its lowest key to its highest.
 
-use crate::{Axis, Figure, Lines, Point, Series, Style, Unit};
+use crate::chart::{Axis, Lines, Point, Series, Unit};
+use crate::figure::Figure;
+use crate::style::Style;
 
 /// More points than a picture is wide would add nothing.
 const MOST_POINTS: usize = 240;
@@ -13,7 +15,8 @@ pub fn leaf_fill(name: &str, title: &str, fills: &[f64], caption: &str) -> Figur
     let position = |leaf: usize| leaf.min(fills.len()) as f64 / fills.len() as f64;
     let step = |(at, pool): (usize, &[f64])| {
         let mean = pool.iter().sum::<f64>() / pool.len() as f64;
-        let [low, high] = [f64::min, f64::max].map(|pick| pool.iter().copied().fold(mean, pick));
+        let low = pool.iter().copied().fold(mean, f64::min);
+        let high = pool.iter().copied().fold(mean, f64::max);
         let range = (pooled > 1).then_some((low, high));
         [at, at + 1].map(|edge| Point::new(position(edge * pooled), mean).with_range(range))
     };

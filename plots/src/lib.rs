@@ -8,16 +8,21 @@
 
 mod chart;
 mod draw;
+mod figure;
 mod files;
 mod html;
 mod leaf_fill;
+mod markup;
 mod report;
 mod results;
+mod section;
 mod style;
 
-pub use chart::{Axis, Bar, Bars, Chart, Figure, Lines, Point, Series, Unit};
+pub use chart::{Axis, Bar, Bars, Chart, Lines, Point, Series, Unit};
+pub use figure::Figure;
 pub use files::SaveError;
 pub use leaf_fill::leaf_fill;
-pub use report::{PAGE, Report, Section};
+pub use report::{PAGE, Report};
 pub use results::{PlotOptions, figures, findings};
+pub use section::Section;
 pub use style::Style;

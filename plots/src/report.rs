@@ -3,17 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use smo_results::{RunResult, Table, provenance, select, summary, warnings};
+use smo_results::{RunResult, provenance, select, summary, warnings};
 
+use crate::figure::Figure;
 use crate::files::{self, File, SaveError};
-use crate::{Figure, PlotOptions, findings, html, results};
+use crate::html;
+use crate::results::{self, PlotOptions, findings};
+use crate::section::Section;
 
 /// The name of a saved report's page.
 pub const PAGE: &str = "report.html";
 
 /// A page of sections. All of its text is plain text.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Report {
     /// The heading.
     pub title: String,
@@ -23,29 +25,6 @@ pub struct Report {
     pub sections: Vec<Section>,
     /// Saved as files, but not shown on the page.
     pub other_figures: Vec<Figure>,
-}
-
-/// A heading and what stands below it, in the order of the fields.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Section {
-    /// The heading.
-    pub title: String,
-    /// A list of sentences.
-    pub sentences: Vec<String>,
-    /// A table.
-    pub table: Option<Table>,
-    /// Pictures. Their names must differ across the report.
-    pub figures: Vec<Figure>,
-    /// Shell commands.
-    pub commands: Vec<String>,
-}
-
-impl Section {
-    /// An empty section.
-    pub fn new(title: &str) -> Self {
-        Self { title: title.into(), ..Self::default() }
-    }
 }
 
 impl Report {
@@ -79,7 +58,7 @@ impl Report {
 
     /// The page.
     pub fn to_html(&self) -> String {
-        html::page(self)
+        html::page(&self.title, &self.subtitle, &self.sections)
     }
 
     /// Writes `report.html` and each figure's SVG and PNG into `dir`, and returns the page's path.

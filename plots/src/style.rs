@@ -13,8 +13,8 @@ pub(crate) const PAPER: RGBColor = RGBColor(0xff, 0xff, 0xff);
 const PROTOCOLS: [&str; 6] = ["classic", "polar", "blink", "olc", "olc-buffered", "olc-adaptive"];
 const LATCH_CLASSES: [&str; 6] = ["index", "inner", "leaf", "space", "page_pool", "root"];
 
-/// One look for each name of a list above, then spares.
-const LOOKS: [(RGBColor, Marker); 11] = [
+/// A colour and marker for each name of a list above, in its order, then spares for other names.
+const PALETTE: [(RGBColor, Marker); 11] = [
     (RGBColor(0xd5, 0x5e, 0x00), Marker::Square),
     (RGBColor(0x00, 0x9e, 0x73), Marker::Diamond),
     (RGBColor(0x00, 0x72, 0xb2), Marker::Circle),
@@ -28,15 +28,26 @@ const LOOKS: [(RGBColor, Marker); 11] = [
     (RGBColor(0x77, 0x77, 0x77), Marker::Pentagon),
 ];
 
-/// Lengths of stroke and gap in turn.
-const DASHES: [&[f64]; 4] = [&[], &[7.0, 4.0], &[2.0, 3.0], &[9.0, 3.0, 2.0, 3.0]];
+const DASHES: [Option<Dash>; 4] = [
+    None,
+    Some(Dash { stroke: 7, gap: 4 }),
+    Some(Dash { stroke: 2, gap: 3 }),
+    Some(Dash { stroke: 22, gap: 4 }),
+];
 
-/// How a series or a part of a bar looks.
+/// The lengths that a dashed line repeats, in CSS pixels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Dash {
+    pub(crate) stroke: i32,
+    pub(crate) gap: i32,
+}
+
+/// How a series or a segment of a bar looks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Style {
     pub(crate) colour: RGBColor,
     pub(crate) marker: Marker,
-    pub(crate) dashes: &'static [f64],
+    pub(crate) dash: Option<Dash>,
     pub(crate) hollow: bool,
 }
 
@@ -44,7 +55,7 @@ impl Style {
     /// For what is only there to be compared with: a remainder, or a published figure.
     pub const NEUTRAL: Self = Self::plain((RGBColor(0xcc, 0xcc, 0xcc), Marker::Circle));
 
-    /// The look of a protocol, whatever its options. `all` are the protocols shown beside it.
+    /// The style of a protocol, whatever its options. `all` are the protocols shown beside it.
     pub fn protocol<'a>(name: &str, all: impl IntoIterator<Item = &'a str>) -> Self {
         fn family(name: &str) -> &str {
             name.split_once(':').map_or(name, |(family, _)| family)
@@ -52,29 +63,36 @@ impl Style {
         Self::named(&PROTOCOLS, family(name), all.into_iter().map(family))
     }
 
-    /// The look of a latch class.
+    /// The style of a latch class.
     pub(crate) fn latch_class<'a>(name: &str, all: impl Iterator<Item = &'a str>) -> Self {
         Self::named(&LATCH_CLASSES, name, all)
     }
 
-    /// The same colour and marker with another dash and filling. Variant 0 is the plain look.
+    /// The same colour and marker with another dash and filling. Variant 0 is solid and filled.
     pub fn variant(self, number: usize) -> Self {
         let hollow = (number + number / DASHES.len()) % 2 == 1;
-        Self { dashes: DASHES[number % DASHES.len()], hollow, ..self }
+        Self { dash: DASHES[number % DASHES.len()], hollow, ..self }
     }
 
-    /// A known name has its own look. The others share out the spares in alphabetical order.
+    /// The colour for text that is written on this one.
+    pub(crate) fn text_colour(self) -> RGBColor {
+        let RGBColor(red, green, blue) = self.colour;
+        let luma = 0.3 * f64::from(red) + 0.59 * f64::from(green) + 0.11 * f64::from(blue);
+        if luma > 135.0 { INK } else { PAPER }
+    }
+
+    /// A known name has its own style. The others share out the spares in alphabetical order.
     fn named<'a>(known: &[&str], name: &str, all: impl Iterator<Item = &'a str>) -> Self {
         let spare = || {
             let before = all.filter(|other| !known.contains(other) && *other < name);
             let rank = before.collect::<std::collections::HashSet<_>>().len();
-            known.len() + rank % (LOOKS.len() - known.len())
+            known.len() + rank % (PALETTE.len() - known.len())
         };
-        Self::plain(LOOKS[known.iter().position(|&known| known == name).unwrap_or_else(spare)])
+        Self::plain(PALETTE[known.iter().position(|&known| known == name).unwrap_or_else(spare)])
     }
 
     const fn plain((colour, marker): (RGBColor, Marker)) -> Self {
-        Self { colour, marker, dashes: &[], hollow: false }
+        Self { colour, marker, dash: None, hollow: false }
     }
 }
 
@@ -94,8 +112,10 @@ pub(crate) enum Marker {
 }
 
 impl Marker {
-    /// The outline around the origin, sized so that all markers weigh about the same.
-    pub(crate) fn outline(self) -> Vec<(f64, f64)> {
+    /// The outline around the origin, `scale` times its size in CSS pixels. All markers weigh
+    /// about the same.
+    pub(crate) fn outline(self, scale: f64) -> Vec<(i32, i32)> {
+        // Corners alternate between the two radii, and the first is `turn` degrees from the top.
         let (corners, turn, radii): (usize, f64, [f64; 2]) = match self {
             Self::Circle => (16, 0.0, [4.2; 2]),
             Self::Square => (4, 45.0, [5.3; 2]),
@@ -111,7 +131,8 @@ impl Marker {
         };
         let corner = |at: usize| {
             let angle = (turn + 360.0 * at as f64 / corners as f64).to_radians();
-            (radii[at % 2] * angle.sin(), -radii[at % 2] * angle.cos())
+            let radius = scale * radii[at % 2];
+            ((radius * angle.sin()).round() as i32, (-radius * angle.cos()).round() as i32)
         };
         (0..corners).map(corner).collect()
     }

@@ -1,6 +1,13 @@
 //! Chooses an axis's range, its ticks, and whether it is logarithmic.
+//!
+//! plotters' own ranges do not widen to end on a tick, and label only powers of ten on a short
+//! logarithmic axis.
 
-use crate::{Axis, Unit};
+use std::ops::Range;
+
+use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
+
+use crate::chart::{Axis, Unit};
 
 /// Past this ratio of greatest to least, a linear axis would flatten the least against zero.
 const LOG_FROM_RATIO: f64 = 25.0;
@@ -23,13 +30,14 @@ impl Spacing {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Scale {
     spacing: Spacing,
     /// The ends of the axis, after `spacing`.
-    ends: (f64, f64),
+    ends: Range<f64>,
     pub(super) title: String,
-    pub(super) ticks: Vec<(f64, String)>,
+    pub(super) unit: Unit,
+    pub(super) ticks: Vec<f64>,
 }
 
 impl Scale {
@@ -53,7 +61,7 @@ impl Scale {
         Self::between_ticks(axis, Spacing::Linear, ticks)
     }
 
-    /// For the values that were chosen, along the bottom.
+    /// For the x axis: a tick at each setting that was tried, and room for a marker at each end.
     pub(super) fn of_positions(axis: &Axis, values: &[f64]) -> Self {
         let mut tried = values.to_vec();
         tried.sort_by(f64::total_cmp);
@@ -68,32 +76,73 @@ impl Scale {
             Unit::Setting | Unit::Names(_) => (Spacing::Linear, tried),
             _ => return Self::from_zero(axis, greatest),
         };
-        let (low, high) = (spacing.apply(least), spacing.apply(greatest));
+        let low = spacing.apply(least);
+        let high = spacing.apply(greatest);
         let share = if matches!(axis.unit, Unit::Names(_)) { 0.1 } else { 0.04 };
         let margin = if high > low { share * (high - low) } else { 1.0 };
-        Self::new(axis, spacing, (low - margin, high + margin), ticks)
+        Self::new(axis, spacing, low - margin..high + margin, ticks)
     }
 
-    /// How far along the axis a value lies, from 0 to 1.
-    pub(super) fn share(&self, value: f64) -> f64 {
-        ((self.spacing.apply(value) - self.ends.0) / (self.ends.1 - self.ends.0)).clamp(0.0, 1.0)
+    /// For the names of bars, from the top down.
+    pub(super) fn of_rows(names: Vec<String>) -> Self {
+        let ticks = (0..names.len()).map(|row| row as f64).collect();
+        let ends = names.len() as f64 - 0.5..-0.5;
+        Self::new(&Axis::new("", Unit::Names(names)), Spacing::Linear, ends, ticks)
+    }
+
+    pub(super) fn is_rows(&self) -> bool {
+        self.ends.start > self.ends.end
+    }
+
+    /// Keeps the ticks whose labels have room along `length`, which plotters does not check. It
+    /// starts from the greatest, since that matters most.
+    pub(super) fn thin_ticks(&mut self, length: i32, label_width: impl Fn(&f64) -> i32) {
+        let mut free_until = i32::MAX;
+        for tick in std::mem::take(&mut self.ticks).into_iter().rev() {
+            let centre = self.map(&tick, (0, length));
+            let half = label_width(&tick) / 2;
+            if centre + half <= free_until {
+                self.ticks.push(tick);
+                free_until = centre - half;
+            }
+        }
     }
 
     fn between_ticks(axis: &Axis, spacing: Spacing, ticks: Vec<f64>) -> Self {
         let (first, last) = extent(&ticks);
-        Self::new(axis, spacing, (spacing.apply(first), spacing.apply(last)), ticks)
+        Self::new(axis, spacing, spacing.apply(first)..spacing.apply(last), ticks)
     }
 
-    fn new(axis: &Axis, spacing: Spacing, ends: (f64, f64), ticks: Vec<f64>) -> Self {
+    fn new(axis: &Axis, spacing: Spacing, ends: Range<f64>, ticks: Vec<f64>) -> Self {
         let title = axis.title.clone() + if spacing == Spacing::Log { " (log scale)" } else { "" };
-        let ticks = ticks.into_iter().map(|tick| (tick, axis.unit.format(tick))).collect();
-        Self { spacing, ends, title, ticks }
+        Self { spacing, ends, title, unit: axis.unit.clone(), ticks }
+    }
+}
+
+impl Ranged for Scale {
+    type FormatOption = DefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
+        let Range { start, end } = self.ends;
+        let share = ((self.spacing.apply(*value) - start) / (end - start)).clamp(0.0, 1.0);
+        from + (share * f64::from(to - from)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        if hint.weight().allow_light_points() { Vec::new() } else { self.ticks.clone() }
+    }
+
+    fn range(&self) -> Range<f64> {
+        let (least, greatest) = extent(&self.ticks);
+        least..greatest
     }
 }
 
 fn extent(values: &[f64]) -> (f64, f64) {
-    let [least, greatest] = [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick));
-    (least.unwrap_or(0.0), greatest.unwrap_or(0.0))
+    let least = values.iter().copied().reduce(f64::min).unwrap_or(0.0);
+    let greatest = values.iter().copied().reduce(f64::max).unwrap_or(0.0);
+    (least, greatest)
 }
 
 /// Whether sorted values crowd towards the least, as 1, 2, 4, 8 do.
@@ -130,7 +179,7 @@ mod tests {
     use super::*;
 
     fn labels(scale: Scale) -> String {
-        let ticks: Vec<String> = scale.ticks.into_iter().map(|(_, label)| label).collect();
+        let ticks: Vec<String> = scale.ticks.iter().map(|&tick| scale.unit.format(tick)).collect();
         format!("{}: {}", scale.title, ticks.join(", "))
     }
 

@@ -3,9 +3,10 @@
 use smo_results::{Interval, Metric, RunResult, select};
 
 use super::facet::{Facet, Track};
-use crate::{Axis, Bar, Bars, Chart, Lines, Point, Series, Style, Unit};
+use crate::chart::{Axis, Bar, Bars, Chart, Lines, Point, Series, Unit};
+use crate::style::Style;
 
-/// A latch class that took less of every run's time is left out.
+/// A latch class that took a smaller share of a run's time is left out of its bar.
 const LEAST_SHARE: f64 = 0.001;
 
 /// A metric against the x axis, or by series where no number varies.
@@ -27,7 +28,8 @@ pub(super) fn metric(facet: &Facet, metric: Metric) -> Chart {
 
 /// Latency against its percentile, as far out as the run had transactions to tell.
 pub(super) fn percentiles(facet: &Facet) -> Option<Chart> {
-    let (x, y) = (Axis::new("Percentile", Unit::Percentile), Axis::new("Latency", Unit::Nanos));
+    let x = Axis::new("Percentile", Unit::Percentile);
+    let y = Axis::new("Latency", Unit::Nanos);
     lines_at_the_top(facet, x, y, |result| {
         let is_seen = |percentile: f64| result.events as f64 * (100.0 - percentile) >= 99.0;
         let curve = result.latency_curve.iter().filter(|at| is_seen(at.percentile));
@@ -110,6 +112,7 @@ fn point(x: f64, metric: Metric, result: &RunResult) -> Point {
     Point::new(x, metric.of(result)).with_range(metric.range(result))
 }
 
+/// A line for each series, of the `points` of its result at the greatest x.
 fn lines_at_the_top(
     facet: &Facet,
     x: Axis,

@@ -3,7 +3,7 @@
 use smo_results::select::{self, MODE};
 use smo_results::{RunResult, provenance};
 
-use crate::Style;
+use crate::style::Style;
 
 /// More lines than this cannot be told apart, so further settings get charts of their own.
 const MOST_LINES: usize = 8;
@@ -15,7 +15,7 @@ pub(super) struct Facet<'a> {
     pub(super) title: String,
     /// The numeric setting along the x axis, if one varies.
     pub(super) x: Option<String>,
-    /// None is empty.
+    /// Each has at least one result.
     pub(super) series: Vec<Track<'a>>,
 }
 
@@ -87,10 +87,13 @@ impl<'a> Facet<'a> {
     }
 }
 
-/// The part that each varying dimension plays.
+/// How each setting that varies is shown.
 struct Roles {
+    /// The one along the x axis.
     x: Option<String>,
+    /// Those whose values each get a line or a bar.
     series: Vec<String>,
+    /// Those whose values each get a chart.
     charts: Vec<String>,
 }
 
@@ -98,7 +101,7 @@ impl Roles {
     fn assign(results: &[&RunResult], wanted_x: Option<&str>) -> Self {
         let is_numeric = |name: &str| results.iter().all(|result| number(result, name).is_some());
         let mut varying = select::varying(results);
-        // Of equals `max_by_key` takes the last, and threads come before the other settings.
+        // Threads, which are listed first, should win a tie, and `max_by_key` takes the last.
         let numeric = varying.iter().rev().filter(|&name| name != "seed" && is_numeric(name));
         let x = numeric
             .max_by_key(|&name| (Some(name.as_str()) == wanted_x, distinct(results, &[name])))

@@ -9,14 +9,15 @@ use std::collections::HashSet;
 use facet::Facet;
 use smo_results::{Metric, RunResult, provenance, select};
 
-use crate::{Chart, Figure, Section};
+use crate::chart::Chart;
+use crate::figure::Figure;
+use crate::section::Section;
 
 /// An overview of more charts than this would be too small to read.
 const MOST_PANELS: usize = 12;
 
 /// Choices that the results leave open.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct PlotOptions {
     /// What to plot against the x axis and across commits.
     pub metrics: Vec<Metric>,
@@ -30,7 +31,7 @@ impl Default for PlotOptions {
     }
 }
 
-/// Every figure of a chart each that `results` make.
+/// The figures of `results`, with one chart in each.
 ///
 /// Names begin with the kind: `tps`, `p95`, `percentiles`, `timeline`, `waiting`, `history-tps`.
 pub fn figures(results: &[RunResult], options: &PlotOptions) -> Vec<Figure> {
@@ -97,8 +98,9 @@ fn facet_figures(
     add("timeline", "Throughput over time", charts::timeline(facet));
     add("waiting", "Where the time went", charts::time_spent(facet, latest));
     for &metric in &options.metrics {
-        let (name, subject) = (format!("history-{}", metric.name()), metric.label());
-        add(&name, &format!("{subject} by commit"), charts::history(facet, metric, stored));
+        let name = format!("history-{}", metric.name());
+        let subject = format!("{} by commit", metric.label());
+        add(&name, &subject, charts::history(facet, metric, stored));
     }
     figures
 }

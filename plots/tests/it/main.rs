@@ -1,6 +1,9 @@
 //! Tests of the figures and the report, on made-up results.
 
-use smo_plots::{Figure, PlotOptions, Report, SaveError, figures, findings, leaf_fill};
+use smo_plots::{
+    Axis, Bar, Bars, Figure, Lines, PlotOptions, Point, Report, SaveError, Series, Style, Unit,
+    figures, findings, leaf_fill,
+};
 use smo_results::{Interval, Latency, Machine, Percentile, RunConfig, RunResult};
 
 fn result(protocol: &str, workload: &str, threads: u32, tps: f64) -> RunResult {
@@ -8,7 +11,10 @@ fn result(protocol: &str, workload: &str, threads: u32, tps: f64) -> RunResult {
     let mut result = RunResult::new(config, Machine::new("epyc-64", 64), true);
     let latency =
         |percentile: f64| (1e9 * f64::from(threads) / tps * (0.05 + percentile / 100.0)) as u64;
-    (result.tps, result.events, result.verified, result.thread_ns) = (tps, 1000, true, 100);
+    result.tps = tps;
+    result.events = 1000;
+    result.verified = true;
+    result.thread_ns = 100;
     result.command = "bench sweep --simulate".into();
     result.latency_ns = Latency::new(1, 1, 1, latency);
     result.latency_curve = [0.0, 50.0, 99.0].map(|at| Percentile::new(at, latency(at))).into();
@@ -119,7 +125,8 @@ fn a_protocol_keeps_its_colour_whatever_stands_beside_it() {
 fn several_commits_get_a_history_and_the_last_gets_the_rest() {
     let at = |(commit, day, tps): (&str, u32, f64)| {
         let mut result = result("olc", "tail", 1, tps);
-        (result.commit, result.date) = (commit.into(), format!("2026-01-0{day}T00:00:00Z"));
+        result.commit = commit.into();
+        result.date = format!("2026-01-0{day}T00:00:00Z");
         result
     };
     let figures = plot(&[("aaa", 2, 123.0), ("zzz", 1, 456.0)].map(at));
@@ -140,6 +147,30 @@ fn extreme_results_stay_inside_the_picture() {
     }
     for leaves in [0, 1, 100_000] {
         assert_shows(&leaf_fill("fill", "PRIMARY", &vec![0.5; leaves], ""), &["Fill", "100%"]);
+    }
+}
+
+#[test]
+fn long_names_and_many_series_stay_inside_the_picture() {
+    let long = "a long name ".repeat(40);
+    let axis = || Axis::new(&long, Unit::Count);
+    let style = |number: usize| Style::protocol("olc", []).variant(number);
+    let series = |number: usize| {
+        let point = |x: usize| Point::new(x as f64, 1e28).with_range(Some((1e-29, 1e29)));
+        Series::new(&format!("{long}{number}"), style(number), (0..number).map(point))
+    };
+    let bars = vec![
+        Bar::new(&long, style(0), 0.0).with_range(Some((1e29, 0.0))),
+        Bar::stacked(&long, [(long.clone(), style(1), 1.0)]),
+    ];
+    let lines = Lines::new(axis(), axis(), (0..20).map(series).collect());
+    for figure in [
+        Figure::new("lines", &long, lines, &long),
+        Figure::new("bars", &long, Bars::new(axis(), bars), ""),
+        Figure::new("no bars", "", Bars::new(axis(), Vec::new()), ""),
+    ] {
+        assert!(texts(&figure).iter().any(|text| text.contains('…')));
+        assert!(figure.to_png().starts_with(b"\x89PNG"));
     }
 }
 
