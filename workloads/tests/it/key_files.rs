@@ -51,6 +51,7 @@ fn untidy_files_read_as_the_clean_one() {
         ("30,\n0x3e8,\n2\n", None),
         ("id\n30\n1000\nid\n2\n", None),
         ("name,id\nann,30\n\"b,\"\"o\nb\",1000\n,2\n", None),
+        ("name, id\n  \"a, b\", 30\n5\" disk, \"1000\"\n\"c\"\"\n\n\"\",\",2\n", None),
         (",n,id\n0,7,30\n1,7,1000\n2,7,2\n", None),
         (
             "sep=;\nOrders;;\nn;price;Order_ID\n1;2,5;30\n;;\n2;3,5;1000\n3;4,5;2\n",
@@ -92,6 +93,7 @@ fn bad_files_name_the_line_and_the_cause() {
         ("1,234\n5,678\n", None, "--key-column"),
         ("id,n\n1,5\n1,000,5\n", Some("id"), "line 3: there are over 2 cells"),
         ("a,id\nx,1\n\"y,2\n", None, "line 3: a quote is never closed"),
+        ("a,id\n\"x\ny\",1\nz,\"12\"3\n", None, "line 4: `\"12\"3` is not an integer"),
         ("order,n\n1,2\n", Some("ordre"), "did you mean `order`?"),
         ("1,2\n", Some("3"), "must be 1 to 2"),
         ("\n\n", None, "holds no keys"),

@@ -35,7 +35,7 @@ impl Fault {
 }
 
 pub(super) fn parse(cell: &str) -> Result<Key, Fault> {
-    // 32 decimal digits are a UUID.
+    // The common case first. A cell of 32 digits is a UUID without its hyphens, not a number.
     if let Ok(key) = cell.parse::<u64>()
         && cell.len() != 32
     {

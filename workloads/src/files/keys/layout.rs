@@ -5,7 +5,8 @@ use smo_text::format::quoted;
 use smo_text::{UnknownName, same_name};
 
 use super::cell::{self, Fault, resembles_key};
-use super::records::{DELIMITERS, Record, cells};
+use super::records::{DELIMITERS, Record};
+use super::splitter::Splitter;
 use crate::error::Problem;
 
 /// The rows that the layout is judged from.
@@ -37,7 +38,8 @@ impl Layout {
         let mut barred = sample.iter().filter(|record| record.text.contains('|'));
         let bordered = barred.all(|record| record.text.trim_start().starts_with('|'));
         let border = usize::from(delimiter == Some('|') && bordered);
-        let split = |text| cells(text, delimiter).skip(border).collect();
+        let mut splitter = Splitter::new(delimiter);
+        let mut split = |text| splitter.cells(text).skip(border).collect();
         let rows: Vec<Cells> = sample.iter().map(|record| split(&record.text)).collect();
         let (column, heading_rows) = match wanted.map(|name| (name, name.trim().parse())) {
             Some((_, Ok(number))) => numbered_column(&rows, number)?,
@@ -49,7 +51,7 @@ impl Layout {
             warnings.push(format!("the key file's lines up to {line} were taken for a heading"));
         }
         let header_and_first = rows.iter().skip(heading_rows.saturating_sub(1));
-        // Only commas turn up unquoted in numbers.
+        // Only a comma can be part of an unquoted number, so no other delimiter needs the check.
         let width = header_and_first.take(2).map(Vec::len).max().filter(|_| delimiter == Some(','));
         Ok(Self { delimiter, column: column + border, heading_rows, width })
     }
@@ -58,15 +60,15 @@ impl Layout {
 /// The likeliest delimiter that splits most rows below the heading.
 fn delimiter(sample: &[Record], spaces_too: bool) -> Option<char> {
     let body = &sample[(sample.len() / 2).min(MAX_HEADING_ROWS)..];
-    let splits = |record: &Record, delimiter| {
-        cells(record.text.trim_matches(' '), Some(delimiter)).nth(1).is_some()
+    let rows_split = |records: &[Record], delimiter| {
+        let mut splitter = Splitter::new(Some(delimiter));
+        let rows = records.iter().map(|record| record.text.trim_matches(' '));
+        rows.filter(|row| splitter.cells(row).nth(1).is_some()).count()
     };
     let candidates = DELIMITERS.into_iter().chain(spaces_too.then_some(' '));
-    let common: Vec<char> = candidates
-        .filter(|&c| 2 * body.iter().filter(|record| splits(record, c)).count() > body.len())
-        .collect();
-    // A header tells a delimiter from a character that every row has in some cell.
-    let everywhere = |&c: &char| c != ' ' && sample.iter().all(|record| splits(record, c));
+    let common: Vec<char> = candidates.filter(|&c| 2 * rows_split(body, c) > body.len()).collect();
+    // A character may be in some cell of every row, but only the delimiter splits the header too.
+    let everywhere = |&c: &char| c != ' ' && rows_split(sample, c) == sample.len();
     common.iter().copied().find(everywhere).or(common.first().copied())
 }
 
@@ -86,6 +88,8 @@ fn width(rows: &[Cells]) -> usize {
     rows.iter().map(Vec::len).max().unwrap_or(0)
 }
 
+/// Returns the key's column and the number of heading rows, as do `named_column` and
+/// `likely_column`.
 fn numbered_column(rows: &[Cells], number: usize) -> Result<(usize, usize), Problem> {
     let width = width(rows);
     if !(1..=width).contains(&number) {
@@ -111,7 +115,7 @@ fn named_column(rows: &[Cells], name: &str) -> Result<(usize, usize), Problem> {
     })
 }
 
-/// The columns that mostly hold keys, spoilt ones included.
+/// The columns that mostly hold keys, counting those that were rounded or are too large.
 fn key_columns(rows: &[Cells]) -> Vec<usize> {
     let is_key =
         |cell: &&&str| matches!(cell::parse(cell), Ok(_) | Err(Fault::Rounded | Fault::TooLarge));

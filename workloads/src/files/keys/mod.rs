@@ -1,10 +1,12 @@
 //! `--keys FILE`: one key a line, a column of a table, or SOSD's binary form.
 
 mod cell;
+mod collector;
 mod layout;
 mod list;
 mod records;
 mod sosd;
+mod splitter;
 mod table;
 
 use std::path::Path;
@@ -14,7 +16,7 @@ pub(crate) use list::KeyList;
 use crate::error::{Error, Problem};
 use crate::recipe::{Order, Recipe};
 use crate::spec::{Setting, Spec};
-use list::Collector;
+use collector::Collector;
 
 pub(crate) fn read_keys(path: &Path, spec: &Spec, setting: &Setting) -> Result<Recipe, Error> {
     let read = || -> Result<Recipe, Problem> {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use smo_text::{Limits, Lines};
 
+use super::splitter::Splitter;
 use crate::error::Problem;
 
 const MAX_FILE_BYTES: u64 = 64 << 30;
@@ -20,17 +21,21 @@ pub(super) struct Record {
     pub text: String,
 }
 
-pub(super) struct Records(Lines<'static>);
+pub(super) struct Records {
+    lines: Lines<'static>,
+    by_comma: Splitter,
+}
 
 impl Records {
     pub(super) fn open(path: &Path) -> Result<Self, Problem> {
-        Ok(Self(Lines::open(path, Limits::new(MAX_FILE_BYTES, MAX_RECORD_BYTES))?))
+        let lines = Lines::open(path, Limits::new(MAX_FILE_BYTES, MAX_RECORD_BYTES))?;
+        Ok(Self { lines, by_comma: Splitter::new(Some(',')) })
     }
 
     /// Overwrites `record` with the next one. Returns false at the end.
     pub(super) fn read(&mut self, record: &mut Record) -> Result<bool, Problem> {
         loop {
-            let Some(line) = self.0.next_line()? else { return Ok(false) };
+            let Some(line) = self.lines.next_line()? else { return Ok(false) };
             if !is_decoration(line.text.trim()) {
                 record.line = line.number;
                 record.text.clear();
@@ -38,23 +43,32 @@ impl Records {
                 break;
             }
         }
-        // The clients that draw bars quote nothing.
+        // `mysql` and `psql`, which put bars between columns, print a quote as any other character.
         let may_quote = record.text.contains('"') && !record.text.contains('|');
-        let mut open = may_quote && ends_in_open_quote(&record.text);
+        let mut open = may_quote && self.ends_in_open_quote(&record.text);
         while open {
-            let line = self.0.next_line()?.filter(|line| {
+            let line = self.lines.next_line()?.filter(|line| {
                 line.number - record.line < MAX_RECORD_LINES && record.text.len() < MAX_RECORD_BYTES
             });
             let unclosed = || Problem::on_line(record.line, "a quote is never closed; close it");
             let line = line.ok_or_else(unclosed)?;
             record.text.extend([" ", &line.text]);
-            open = !line.text.contains('"') || ends_in_open_quote(&record.text);
+            // This line starts inside the quote.
+            let continued = format!("\"{}", line.text);
+            open = self.ends_in_open_quote(&continued);
         }
         Ok(true)
     }
+
+    /// The delimiter is not known yet, so a quote may open after any of them.
+    fn ends_in_open_quote(&mut self, text: &str) -> bool {
+        self.by_comma.ends_in_open_quote(&text.replace(DELIMITERS, ","))
+    }
 }
 
+/// Whether the line is no row of the table.
 fn is_decoration(line: &str) -> bool {
+    // Most lines are plain keys, and skip the slower tests below.
     if line.ends_with(|c: char| c.is_ascii_digit()) && line.starts_with(char::is_numeric) {
         return false;
     }
@@ -87,44 +101,4 @@ fn is_row_count(line: &str) -> bool {
     let rest = counted.trim_start_matches(|c: char| c.is_ascii_digit());
     let ends = [" row in set", " rows in set", " row)", " rows)"];
     rest.len() < counted.len() && ends.iter().any(|end| rest.starts_with(end))
-}
-
-fn ends_in_open_quote(text: &str) -> bool {
-    let mut rest = Some(text);
-    while let Some(text) = rest {
-        let Some(start) = skip_quoted(text) else { return true };
-        rest = text[start..].split_once(DELIMITERS).map(|(_, rest)| rest);
-    }
-    false
-}
-
-/// The offset just past the quoted part that `text` starts with: 0 if there is none, and `None`
-/// if it is never closed.
-fn skip_quoted(text: &str) -> Option<usize> {
-    let mut rest = text.trim_start_matches(' ');
-    if !rest.starts_with('"') {
-        return Some(0);
-    }
-    // A doubled quote closes one quoted part and opens the next.
-    while let Some(inside) = rest.strip_prefix('"') {
-        rest = inside.split_once('"')?.1;
-    }
-    Some(text.len() - rest.len())
-}
-
-/// The cells of a record, without their quotes and padding. A space delimits in runs.
-pub(super) fn cells(text: &str, delimiter: Option<char>) -> impl Iterator<Item = &str> {
-    let mut rest = Some(text);
-    std::iter::from_fn(move || {
-        let mut cell = rest.take()?;
-        if let Some(delimiter) = delimiter {
-            cell = cell.trim_start_matches(' ');
-            let start = skip_quoted(cell).unwrap_or(0);
-            if let Some(at) = cell[start..].find(delimiter) {
-                (cell, rest) = (&cell[..start + at], Some(&cell[start + at + 1..]));
-            }
-        }
-        let cell = cell.trim();
-        Some(cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).map_or(cell, str::trim))
-    })
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use smo_text::format::count;
 
 use super::cell::Key;
-use super::list::Collector;
+use super::collector::Collector;
 use crate::error::Problem;
 
 const HEADER_BYTES: u64 = 8;

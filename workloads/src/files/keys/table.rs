@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::cell;
+use super::collector::Collector;
 use super::layout::{Layout, SAMPLE_ROWS};
-use super::list::Collector;
-use super::records::{Record, Records, cells};
+use super::records::{Record, Records};
+use super::splitter::Splitter;
 use crate::error::Problem;
 
 pub(super) fn read(
@@ -25,7 +26,8 @@ pub(super) fn read(
     }
     let layout = Layout::detect(&sample, column, warnings)?;
     let (heading, body) = sample.split_at(layout.heading_rows);
-    let mut take = |record: &Record| match key_of(record, &layout) {
+    let mut splitter = Splitter::new(layout.delimiter);
+    let mut take = |record: &Record| match key_of(splitter.cells(&record.text), &layout) {
         Ok(key) => keys.push(key).map_err(|problem| Problem::on_line(record.line, problem)),
         // Files joined end to end repeat their header.
         Err(_) if heading.last().is_some_and(|header| header.text.trim() == record.text.trim()) => {
@@ -40,8 +42,10 @@ pub(super) fn read(
     Ok(())
 }
 
-fn key_of(record: &Record, layout: &Layout) -> Result<cell::Key, String> {
-    let mut cells = cells(&record.text, layout.delimiter);
+fn key_of<'a>(
+    mut cells: impl Iterator<Item = &'a str>,
+    layout: &Layout,
+) -> Result<cell::Key, String> {
     let text = cells.nth(layout.column).ok_or("the key's column is missing; mend the line")?;
     let key = cell::parse(text).map_err(|fault| fault.describe(text))?;
     if let Some(width) = layout.width
