@@ -59,9 +59,7 @@ fn measure_outside(program: &Path, size: Size) -> Result<Figures, String> {
 
 fn median(rounds: &[Figures]) -> Figures {
     std::array::from_fn(|column| {
-        let mut values: Vec<f64> = rounds.iter().map(|figures| figures[column]).collect();
-        values.sort_by(f64::total_cmp);
-        values[values.len() / 2]
+        smo_results::median(&rounds.iter().map(|figures| figures[column]).collect::<Vec<_>>())
     })
 }
 

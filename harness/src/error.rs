@@ -40,16 +40,11 @@ impl Error {
     }
 }
 
-/// Returns an [`Error::Input`] with this message unless the condition holds.
-macro_rules! require {
-    ($condition:expr, $($message:tt)+) => {
-        let holds: bool = $condition;
-        if !holds {
-            return Err($crate::error::Error::Input(format!($($message)+)));
-        }
-    };
+impl From<smo_text::BadInput> for Error {
+    fn from(bad: smo_text::BadInput) -> Self {
+        Self::Input(bad.0)
+    }
 }
-pub(crate) use require;
 
 macro_rules! bad_input {
     ($($cause:ty),* $(,)?) => {$(

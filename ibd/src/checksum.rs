@@ -8,13 +8,14 @@ use serde::Serialize;
 use crate::layout::{fil, get32, put32};
 
 /// How a tablespace's pages are checksummed. Both kinds use CRC-32C.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub enum Checksum {
     /// MySQL's, which MariaDB also reads.
     #[default]
     Crc32,
     /// MariaDB's default, which MySQL cannot read.
+    #[value(name = "full_crc32")]
     FullCrc32,
 }
 

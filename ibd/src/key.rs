@@ -24,7 +24,7 @@ impl Serialize for Key {
 }
 
 /// The SQL type of a key's first column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum KeyType {
     /// `INT`
     Int,

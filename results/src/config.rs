@@ -5,7 +5,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::Map;
+/// Named values, in the order in which they were inserted.
+pub type Map<T> = indexmap::IndexMap<String, T>;
 
 /// Settings that say how a run was observed or where its files went, not what was measured.
 const INCIDENTAL: [&str; 7] =
@@ -13,7 +14,6 @@ const INCIDENTAL: [&str; 7] =
 
 /// Every setting of a run: enough to run it again.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct RunConfig {
     /// The protocol with its options, such as `blink:allocator=off`.
     pub protocol: String,
@@ -35,7 +35,9 @@ pub struct RunConfig {
 impl RunConfig {
     /// The core settings. Add the others with [`set`](Self::set).
     pub fn new(protocol: &str, workload: &str, threads: u32, layout: &str, seed: u64) -> Self {
-        let (protocol, workload, layout) = (protocol.into(), workload.into(), layout.into());
+        let protocol = protocol.into();
+        let workload = workload.into();
+        let layout = layout.into();
         Self { protocol, workload, threads, layout, seed, settings: Map::new() }
     }
 
@@ -81,7 +83,6 @@ pub(crate) fn differences(
 /// The value of one setting.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(untagged)]
-#[non_exhaustive]
 pub enum Setting {
     /// A switch.
     Flag(bool),

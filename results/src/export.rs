@@ -6,8 +6,7 @@ use crate::table::markdown;
 use crate::{Metric, RunResult, provenance, select, summary, to_csv};
 
 /// What [`export`] can write.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum ExportFormat {
     /// Every field of every result.
     Csv,
@@ -19,17 +18,6 @@ pub enum ExportFormat {
     GithubTps,
     /// P95 for github-action-benchmark's `customSmallerIsBetter`.
     GithubLatency,
-}
-
-impl ExportFormat {
-    /// Each format with its name.
-    pub const ALL: &[(&str, Self)] = &[
-        ("csv", Self::Csv),
-        ("markdown", Self::Markdown),
-        ("bencher", Self::Bencher),
-        ("github-tps", Self::GithubTps),
-        ("github-latency", Self::GithubLatency),
-    ];
 }
 
 /// CSV holds every result; the other formats hold the latest of each configuration.

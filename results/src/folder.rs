@@ -7,15 +7,13 @@ use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::{Problem, ReadError, RunResult, read, to_csv, to_json_line};
-
-/// The name of a folder's record.
-pub const RESULTS_FILE: &str = "results.jsonl";
-pub(crate) const CSV_FILE: &str = "results.csv";
+use crate::read::CSV_FILE;
+use crate::{
+    Problem, RESULTS_FILE, ReadError, RunResult, read, replace_file, to_csv, to_json_line,
+};
 
 /// Why a folder cannot take results.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum FolderError {
     #[error("cannot write {}: {source}", path.display())]
@@ -47,7 +45,8 @@ impl Folder {
         if path.exists() && !path.is_dir() {
             return Err(FolderError::NotFolder(path.into()));
         }
-        let (record, copy) = (path.join(RESULTS_FILE), path.join(CSV_FILE));
+        let record = path.join(RESULTS_FILE);
+        let copy = path.join(CSV_FILE);
         if copy.exists() && !record.exists() {
             return Err(FolderError::Occupied(copy));
         }
@@ -123,22 +122,10 @@ impl Folder {
     fn rewrite(&mut self) -> Result<(), FolderError> {
         let record = self.path.join(RESULTS_FILE);
         replace_file(&record, lines(&self.results).as_bytes()).map_err(failed(&record))?;
-        (self.file, self.ends_cleanly) = (lock(&record)?, true);
+        self.file = lock(&record)?;
+        self.ends_cleanly = true;
         Ok(())
     }
-}
-
-/// Writes a file so that a crash leaves the old one or the new one, whole.
-pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut partial = path.as_os_str().to_owned();
-    partial.push(".partial");
-    let write = || {
-        let mut file = File::create(&partial)?;
-        file.write_all(bytes)?;
-        file.sync_data()?;
-        fs::rename(&partial, path)
-    };
-    write().inspect_err(|_| drop(fs::remove_file(&partial)))
 }
 
 fn lines(results: &[RunResult]) -> String {

@@ -10,26 +10,33 @@
 mod columns;
 mod compare;
 mod config;
+mod draft;
 mod export;
 mod folder;
+mod median;
 mod metric;
 mod read;
 mod record;
 pub mod select;
 mod summary;
 mod table;
+mod warning;
 mod write;
 
 pub use compare::{Change, CompareError, Comparison, Pair, Verdict, compare};
-pub use config::{RunConfig, Setting};
+pub use config::{Map, RunConfig, Setting};
+pub use draft::{Draft, replace_file};
 pub use export::{ExportFormat, export};
-pub use folder::{Folder, FolderError, RESULTS_FILE, replace_file};
+pub use folder::{Folder, FolderError};
+pub use median::{median, median_place};
 pub use metric::Metric;
-pub use read::{Loaded, Problem, ReadError, parse, read, read_all};
+pub use read::{Loaded, Problem, RESULTS_FILE, ReadError, parse, read, read_all};
 pub use record::{
-    CURVE_PERCENTILES, FORMAT, Interval, Latency, Machine, Map, Percentile, Repeat, RunResult,
-    TreeShape, median_repeat,
+    CURVE_PERCENTILES, FORMAT, Interval, Latency, Machine, Percentile, Repeat, RunResult,
+    TreeShape, digest,
 };
-pub use summary::{BASELINE_PROTOCOL, provenance, summary, warnings};
+pub use select::BASELINE_PROTOCOL;
+pub use summary::{provenance, summary, warnings};
 pub use table::{Align, Table, printable};
+pub use warning::{Doubt, Warning};
 pub use write::{to_csv, to_json, to_json_line};

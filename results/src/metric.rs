@@ -1,14 +1,11 @@
 //! The figures that every repeat has, and that can so be plotted with a range and compared.
 
-use std::str::FromStr;
-
-use smo_text::{UnknownName, find_name, format};
+use smo_text::format;
 
 use crate::{Repeat, RunResult};
 
 /// Throughput, or one point of the latency distribution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 #[allow(missing_docs, reason = "named as the result's fields are")]
 pub enum Metric {
     Tps,
@@ -24,12 +21,9 @@ impl Metric {
     /// What is plotted and gated unless the user asks for something else.
     pub const HEADLINE: [Self; 2] = [Self::Tps, Self::P95];
 
-    const ALL: [Self; 7] =
-        [Self::Tps, Self::Avg, Self::P50, Self::P95, Self::P99, Self::P999, Self::Max];
-
     /// As flags and file names spell it.
-    pub fn name(self) -> &'static str {
-        ["tps", "avg", "p50", "p95", "p99", "p999", "max"][self as usize]
+    pub fn name(self) -> String {
+        smo_text::name_of(&self)
     }
 
     /// As headings spell it.
@@ -55,7 +49,8 @@ impl Metric {
     /// The least and the greatest figure of the repeats, if they differ.
     pub fn range(self, result: &RunResult) -> Option<(f64, f64)> {
         let samples = self.samples(result).into_iter().filter(|&sample| sample > 0.0);
-        let (low, high) = (samples.clone().reduce(f64::min)?, samples.reduce(f64::max)?);
+        let low = samples.clone().reduce(f64::min)?;
+        let high = samples.reduce(f64::max)?;
         (low < high).then_some((low, high))
     }
 
@@ -75,13 +70,5 @@ impl Metric {
             Self::P999 => latency.p999 as f64,
             Self::Max => latency.max as f64,
         }
-    }
-}
-
-impl FromStr for Metric {
-    type Err = UnknownName;
-
-    fn from_str(name: &str) -> Result<Self, UnknownName> {
-        find_name("metric", name, Self::ALL.map(Self::name)).map(|at| Self::ALL[at])
     }
 }

@@ -1,19 +1,15 @@
 //! What one run measured.
-//!
-//! The structs may gain fields, so other crates start from `new` or `default` and then assign.
 
 use std::collections::BTreeMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{RunConfig, Setting};
+use crate::{Doubt, Map, RunConfig, Setting, Warning, median_place};
 
 /// The version of the result format that this release writes, and the newest that it reads.
 pub const FORMAT: u32 = 1;
-
-/// Named values, in the order in which they were inserted.
-pub type Map<T> = indexmap::IndexMap<String, T>;
 
 /// Where [`RunResult::latency_curve`] is sampled: evenly on an axis of nines.
 pub const CURVE_PERCENTILES: [f64; 22] = [
@@ -23,7 +19,6 @@ pub const CURVE_PERCENTILES: [f64; 22] = [
 
 /// One configuration, measured. Figures are those of the median repeat.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct RunResult {
     /// The version of this format.
     pub format: u32,
@@ -89,6 +84,9 @@ pub struct RunResult {
     /// Reasons to doubt the figures.
     #[serde(default)]
     pub warnings: Vec<String>,
+    /// The kind of each of the `warnings`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warning_kinds: Vec<Doubt>,
     /// Every repeat, in the order run.
     #[serde(default)]
     pub repeats: Vec<Repeat>,
@@ -130,17 +128,36 @@ impl RunResult {
 
     /// Joins runs of one configuration: the median run, with the repeats and warnings of all.
     pub fn from_repeats(mut runs: Vec<Self>) -> Option<Self> {
-        let headlines: Vec<Repeat> = runs.iter().map(Self::as_repeat).collect();
-        let median = median_repeat(&headlines)?;
+        let median = Self::median_place(&runs)?;
         let repeats = runs.iter().flat_map(Self::repeats_or_self).collect();
         let verified = runs.iter().all(|run| run.verified);
         let mut joined = runs.remove(median);
-        for warning in runs.into_iter().flat_map(|run| run.warnings) {
-            if !joined.warnings.contains(&warning) {
-                joined.warnings.push(warning);
+        joined.warn(runs.iter().flat_map(Self::typed_warnings));
+        Some(Self { repeats, verified, ..joined })
+    }
+
+    /// The place of the run with the median TPS, if there are any.
+    pub fn median_place(runs: &[Self]) -> Option<usize> {
+        let rates: Vec<f64> = runs.iter().map(|run| run.tps).collect();
+        (!runs.is_empty()).then(|| median_place(&rates))
+    }
+
+    /// Adds those of `warnings` that it lacks.
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        self.warning_kinds = self.typed_warnings().map(|warning| warning.doubt).collect();
+        for Warning { doubt, text } in warnings {
+            if !self.warnings.contains(&text) {
+                self.warnings.push(text);
+                self.warning_kinds.push(doubt);
             }
         }
-        Some(Self { repeats, verified, ..joined })
+    }
+
+    /// Its warnings. A stored result may lack their kinds, or have lost a warning to an edit.
+    pub fn typed_warnings(&self) -> impl Iterator<Item = Warning> {
+        let is_paired = self.warning_kinds.len() == self.warnings.len();
+        let kind = move |at: usize| if is_paired { self.warning_kinds[at] } else { Doubt::Other };
+        self.warnings.iter().enumerate().map(move |(at, text)| kind(at).because(text))
     }
 
     /// The repeats, or the headline figures alone where none are recorded.
@@ -149,17 +166,14 @@ impl RunResult {
     }
 }
 
-/// The index of the repeat with the median TPS; of two in the middle, the slower.
-pub fn median_repeat(repeats: &[Repeat]) -> Option<usize> {
-    let mut order: Vec<usize> = (0..repeats.len()).collect();
-    order.sort_by(|&a, &b| repeats[a].tps.total_cmp(&repeats[b].tps));
-    order.get(repeats.len().checked_sub(1)? / 2).copied()
+/// A short name for `content`. The `x` keeps a spreadsheet from taking it for a number.
+pub fn digest(content: impl Hash) -> String {
+    format!("x{:08x}", BuildHasherDefault::<DefaultHasher>::new().hash_one(content) >> 32)
 }
 
 /// What a run was made on.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Machine {
     /// The processor's model, or the profile's name.
     pub name: String,
@@ -186,7 +200,6 @@ impl Machine {
 /// A summary of latencies, in nanoseconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Latency {
     /// The shortest.
     pub min: u64,
@@ -213,7 +226,6 @@ impl Latency {
 
 /// The latency at one percentile.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Percentile {
     /// From 0 to 100.
     pub percentile: f64,
@@ -221,16 +233,8 @@ pub struct Percentile {
     pub ns: u64,
 }
 
-impl Percentile {
-    /// `percentile` percent of transactions took at most `ns`.
-    pub fn new(percentile: f64, ns: u64) -> Self {
-        Self { percentile, ns }
-    }
-}
-
 /// A stretch of the run, which starts where the one before it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Interval {
     /// Its end, from the start of the run.
     pub end_ns: u64,
@@ -238,17 +242,9 @@ pub struct Interval {
     pub events: u64,
 }
 
-impl Interval {
-    /// `events` transactions completed in the interval that ends at `end_ns`.
-    pub fn new(end_ns: u64, events: u64) -> Self {
-        Self { end_ns, events }
-    }
-}
-
 /// The figures of one repeat, named as in [`RunResult`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Repeat {
     /// Transactions a second.
     pub tps: f64,
@@ -266,7 +262,6 @@ pub struct Repeat {
 /// The shape of a tree.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct TreeShape {
     /// Rows in the leaves.
     pub rows: u64,

@@ -9,8 +9,10 @@ use std::hash::Hash;
 use indexmap::{IndexMap, IndexSet};
 use smo_text::format;
 
-use crate::{BASELINE_PROTOCOL, RunResult, Setting};
+use crate::{RunResult, Setting};
 
+/// The protocol that the others are measured against.
+pub const BASELINE_PROTOCOL: &str = "classic";
 /// The dimension that is `simulated` or `native`.
 pub const MODE: &str = "mode";
 /// The dimension that is the machine's name.
@@ -57,7 +59,8 @@ pub fn varying(results: &[impl Borrow<RunResult>]) -> Vec<String> {
     candidates.extend(results.iter().flat_map(|r| r.borrow().config.identity().into_keys()));
     candidates.insert(HOST.into());
 
-    let (mut needed, mut groups) = (Vec::new(), 1);
+    let mut needed = Vec::new();
+    let mut groups = 1;
     for candidate in candidates {
         needed.push(candidate);
         match group_by(results, |&result| place(result.borrow(), &needed)).len() {
@@ -79,7 +82,8 @@ pub fn sort(results: &mut [impl Borrow<RunResult>], dimensions: &[impl AsRef<str
     };
     results.sort_by(|a, b| {
         let along = |dimension: &str| {
-            let (a, b) = (rank(a.borrow(), dimension), rank(b.borrow(), dimension));
+            let a = rank(a.borrow(), dimension);
+            let b = rank(b.borrow(), dimension);
             a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
         };
         let mut orders = dimensions.iter().map(|dimension| along(dimension.as_ref()));

@@ -6,10 +6,9 @@ use std::collections::HashMap;
 use indexmap::IndexSet;
 use smo_text::format;
 
-use crate::{Align, Metric, RunResult, Table, printable, select};
-
-/// The protocol that the others are measured against.
-pub const BASELINE_PROTOCOL: &str = "classic";
+use crate::{
+    Align, BASELINE_PROTOCOL, Doubt, Metric, RunResult, Table, Warning, printable, select,
+};
 
 /// A row for each configuration, with its latest result.
 pub fn summary(results: &[RunResult]) -> Table {
@@ -52,18 +51,17 @@ pub fn summary(results: &[RunResult]) -> Table {
 /// One example of each kind of warning that `results` carry, with the runs that it is about.
 pub fn warnings(results: &[RunResult]) -> Vec<String> {
     let dimensions = select::naming(results);
-    let all = results.iter().flat_map(|result| result.warnings.iter().map(move |w| (w, result)));
-    // Warnings of one kind differ in their figures and units, but begin with the same words.
-    let kind = |warning: &str| -> Vec<String> {
-        let is_wording =
-            |word: &&str| word.len() > 2 && word.chars().all(|c| c.is_ascii_alphabetic());
-        warning.split(' ').filter(is_wording).take(4).map(String::from).collect()
+    let all = results.iter().flat_map(|result| result.typed_warnings().map(move |it| (it, result)));
+    // Where the kind is not known, warnings are alike if they differ in their digits alone.
+    let kind = |Warning { doubt, text }: &Warning| {
+        (*doubt, (*doubt == Doubt::Other).then(|| text.replace(char::is_numeric, "")))
     };
-    let sentence = |same: Vec<(&String, &RunResult)>| {
-        let (warning, name) = (same[0].0, select::label(same[0].1, &dimensions));
+    let sentence = |same: Vec<(Warning, &RunResult)>| {
+        let (Warning { text, .. }, result) = &same[0];
+        let name = select::label(result, &dimensions);
         printable(&match same.len() - 1 {
-            0 => format!("{name}: {warning}"),
-            more => format!("{name} (and {} like it): {warning}", format::plural(more, "run")),
+            0 => format!("{name}: {text}"),
+            more => format!("{name} (and {} like it): {text}", format::plural(more, "run")),
         })
     };
     select::group_by(all, |(warning, _)| kind(warning)).into_iter().map(sentence).collect()

@@ -13,7 +13,6 @@ pub enum Align {
 
 /// Headed columns of text. `Display` lays it out for a terminal.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Table {
     /// Each column's heading and alignment.
     pub columns: Vec<(String, Align)>,

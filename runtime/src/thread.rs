@@ -12,7 +12,7 @@ pub(crate) const PAUSES_BEFORE_YIELD: u32 = 3;
 const PAUSES_BEFORE_PARK: u32 = 200;
 
 /// How threads wait. It can outweigh the protocol, so one setting serves every latch.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Wait {
     /// Pause, and never give up the core.

@@ -13,7 +13,6 @@
 
 #![forbid(unsafe_code)]
 
-mod bank;
 mod check;
 mod clustered;
 mod counts;
@@ -29,9 +28,8 @@ mod table_tree;
 mod transaction;
 mod undo;
 
-pub use bank::{Bank, Flaw};
 pub use check::TableSurvey;
-pub use counts::Counts;
+pub use counts::{Counts, TableCount};
 pub use options::{Gpp, Mvcc, Options};
 pub use row::{Id, Row};
 pub use table::Table;

@@ -5,7 +5,7 @@
 
 use smo_runtime::{Class, LatchId, Locked, Runtime, Signal, Thread, Work};
 
-use crate::{Counts, Id};
+use crate::{Counts, Id, TableCount};
 
 /// As many as MySQL 8 has for record locks.
 const SHARDS: usize = 512;
@@ -60,7 +60,7 @@ impl<R: Runtime> Locks<R> {
             let grants = &self.grants[thread.id()];
             let before = grants.get(thread);
             drop(queue);
-            counts.lock_waits += 1;
+            counts[TableCount::LockWaits] += 1;
             grants.wait_until(thread, latch(row), |now| now > before);
         }
         Ok(())

@@ -1,9 +1,10 @@
 //! How a table is built.
 
+use clap::ValueEnum;
 use smo_store::LayoutKind;
 
 /// Whether a secondary record guesses the page of its row.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub enum Gpp {
     /// No: every lookup descends the clustered tree, as in InnoDB.
     #[default]
@@ -14,35 +15,15 @@ pub enum Gpp {
     Cleanout,
 }
 
-impl Gpp {
-    /// Each mode with its name.
-    pub const ALL: [(&str, Self); 3] =
-        [("off", Self::Off), ("on", Self::On), ("cleanout", Self::Cleanout)];
-
-    /// Its name on the command line.
-    pub fn name(self) -> &'static str {
-        Self::ALL[self as usize].0
-    }
-}
-
 /// How a snapshot knows which versions it sees.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub enum Mvcc {
     /// By a copy of the active transactions' ids, as in InnoDB.
     #[default]
+    #[value(name = "readview")]
     ReadView,
     /// By one commit number.
     Scn,
-}
-
-impl Mvcc {
-    /// Each mode with its name.
-    pub const ALL: [(&str, Self); 2] = [("readview", Self::ReadView), ("scn", Self::Scn)];
-
-    /// Its name on the command line.
-    pub fn name(self) -> &'static str {
-        Self::ALL[self as usize].0
-    }
 }
 
 /// A table's settings. The default is InnoDB's way throughout.
@@ -66,6 +47,7 @@ impl Options {
 
     /// Every pair of modes.
     pub fn all() -> impl Iterator<Item = Self> {
-        Gpp::ALL.into_iter().flat_map(|(_, gpp)| Mvcc::ALL.map(|(_, mvcc)| Self::new(gpp, mvcc)))
+        let with_each = |&gpp| Mvcc::value_variants().iter().map(move |&mvcc| Self::new(gpp, mvcc));
+        Gpp::value_variants().iter().flat_map(with_each)
     }
 }

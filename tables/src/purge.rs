@@ -11,7 +11,7 @@ use crate::row::Version;
 use crate::secondary::IndexKey;
 use crate::stamp::CommitNo;
 use crate::undo::Garbage;
-use crate::{Session, Table};
+use crate::{Session, Table, TableCount};
 
 /// Transactions purged for each that ends: more than one, so that a backlog shrinks.
 const PACE: usize = 2;
@@ -38,7 +38,7 @@ impl<R: Runtime> Table<R> {
             let Some(records) = self.undo.truncate(cx, segment, horizon, garbage) else {
                 return Ok(false);
             };
-            counts.undo_purged += records as u64;
+            counts[TableCount::UndoPurged] += records as u64;
             for garbage in garbage.drain(..) {
                 // The lock keeps a writer from needing a record again just as it is removed.
                 let locked = self.locks.acquire(cx, garbage.id, counts);

@@ -11,7 +11,7 @@ use smo_store::{Context, Key, PageNo, Result};
 
 use crate::clustered::{Clustered, Found};
 use crate::table_tree::TableTree;
-use crate::{Counts, Gpp, Id, Row};
+use crate::{Counts, Gpp, Id, Row, TableCount};
 
 /// A guess is a page number.
 pub(crate) const GUESS_SIZE: usize = size_of::<u32>();
@@ -109,16 +109,16 @@ impl<R: Runtime> Secondary<R> {
             return rows.get(cx, id);
         }
         if let Some(found) = entry.guess.and_then(|guess| rows.get_at(cx, guess, id)) {
-            counts.gpp_hits += 1;
+            counts[TableCount::GppHits] += 1;
             return Some(found);
         }
-        counts.gpp_misses += 1;
+        counts[TableCount::GppMisses] += 1;
         let found = rows.get(cx, id)?;
         if self.gpp == Gpp::Cleanout
             && let Place::Leaf(leaf) = found.place
             && entry.guess != Some(leaf)
         {
-            counts.gpp_repairs += u64::from(self.try_repair(cx, entry, leaf));
+            counts[TableCount::GppRepairs] += u64::from(self.try_repair(cx, entry, leaf));
         }
         Some(found)
     }

@@ -38,11 +38,6 @@ pub fn nanos(ns: f64) -> String {
     scaled(ns, 1000.0, &["ns", "µs", "ms", "s"])
 }
 
-/// [`nanos`] for a `Duration`.
-pub fn duration(duration: std::time::Duration) -> String {
-    nanos(duration.as_nanos() as f64)
-}
-
 /// As flags take it: `312k`, `2.5M`.
 pub fn short(value: f64) -> String {
     scaled(value, 1000.0, &["", "k", "M", "G"]).replace(' ', "")

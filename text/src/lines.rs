@@ -28,7 +28,6 @@ impl Limits {
 
 /// One line, without its ending.
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Line<'a> {
     /// Counted from 1.
     pub number: u64,

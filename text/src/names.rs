@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use clap::ValueEnum;
+
 use crate::format;
 
 fn fold(name: &str) -> String {
@@ -40,6 +42,21 @@ pub fn find_name<'a>(
 /// The value that `choices` pairs with `name`. See [`find_name`].
 pub fn choose<T: Copy>(kind: &str, name: &str, choices: &[(&str, T)]) -> Result<T, UnknownName> {
     find_name(kind, name, choices.iter().map(|&(name, _)| name)).map(|at| choices[at].1)
+}
+
+/// A variant's name, as flags and results spell it.
+pub fn name_of(variant: &impl ValueEnum) -> String {
+    variant.to_possible_value().expect("no variant is skipped").get_name().into()
+}
+
+/// The one of `variants` that has this name. See [`find_name`].
+pub fn find_variant<T: ValueEnum>(
+    kind: &str,
+    name: &str,
+    variants: &[T],
+) -> Result<T, UnknownName> {
+    let names: Vec<String> = variants.iter().map(name_of).collect();
+    find_name(kind, name, names.iter().map(String::as_str)).map(|at| variants[at].clone())
 }
 
 /// A name that matches none of the known ones. The message suggests the nearest, and lists all.

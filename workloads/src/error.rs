@@ -3,9 +3,10 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use smo_text::BadInput;
+
 /// Bad input. The message names the cause and the mend.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// A setting is out of range, or two contradict each other.
     #[error("{0}")]
@@ -44,13 +45,8 @@ impl<E: std::error::Error> From<E> for Problem {
     }
 }
 
-/// Returns an [`Error::Setting`] with this message unless the condition holds.
-macro_rules! require {
-    ($condition:expr, $($message:tt)+) => {
-        let holds: bool = $condition;
-        if !holds {
-            return Err($crate::Error::Setting(format!($($message)+)));
-        }
-    };
+impl From<BadInput> for Error {
+    fn from(BadInput(message): BadInput) -> Self {
+        Self::Setting(message)
+    }
 }
-pub(crate) use require;

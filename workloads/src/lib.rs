@@ -7,8 +7,7 @@
 //! ```
 //! use smo_workloads::{Plan, Setting, Spec};
 //!
-//! let mut spec = Spec::named("tail");
-//! spec.events = Some(3);
+//! let spec = Spec { events: Some(3), ..Spec::named("tail") };
 //! let rows_per_leaf = 560;
 //! let workload = Plan::new(&spec, &Setting::default())?.build(rows_per_leaf)?;
 //! assert_eq!(workload.op(2).key, 3);
@@ -22,6 +21,7 @@ mod builtin;
 mod error;
 mod files;
 mod generate;
+mod key_list;
 mod op;
 mod plan;
 mod random;
@@ -29,6 +29,7 @@ mod recipe;
 mod sorted;
 mod spec;
 mod table;
+mod transfers;
 mod workload;
 
 pub use builtin::{Builtin, builtins};
@@ -37,4 +38,5 @@ pub use op::{Action, Op, Row, Stamp};
 pub use plan::Plan;
 pub use spec::{MAX_COUNT, RandSpec, RandType, Setting, Spec};
 pub use table::{RangeQuery, Statement, TableMix, TableWorkload};
+pub use transfers::{BankEvent, Posting, Transfers};
 pub use workload::Workload;

@@ -4,7 +4,6 @@ use crate::random::{GOLDEN_GAMMA, scramble};
 
 /// One event of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Op {
     /// The key acted on; for a scan, the first.
     pub key: u64,
@@ -35,7 +34,6 @@ pub enum Action {
 
 /// A row that a tree must hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Row {
     /// Its key.
     pub key: u64,

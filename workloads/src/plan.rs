@@ -5,7 +5,9 @@ use std::path::Path;
 use smo_text::format::count;
 
 use crate::builtin::builtins;
-use crate::error::{Error, require};
+use smo_text::require;
+
+use crate::error::Error;
 use crate::files;
 use crate::generate::{Generator, Keys, Kind, Pattern, Reads, ScanLength};
 use crate::random::{Distribution, Permutation, Seed};
@@ -17,6 +19,8 @@ use crate::workload::Workload;
 /// The name of the workload that `--keys` makes.
 const KEYS: &str = "keys";
 const USUAL_PAGE_SIZE: usize = 16 << 10;
+const USUAL_KEY_SIZE: usize = 8;
+const USUAL_TAILS: u64 = 100;
 const USUAL_KEY_RANGE: u64 = 1_000_000_000;
 
 /// A workload whose files are read and whose row size is known. Its caller can now work out how
@@ -32,7 +36,8 @@ pub struct Plan {
 impl Plan {
     /// Finds the workload that `spec` names, or reads its file.
     pub fn new(spec: &Spec, setting: &Setting) -> Result<Self, Error> {
-        check_ranges(spec)?;
+        spec.check_ranges()?;
+        Distribution::new(&spec.rand, 1)?;
         let reads = Reads::new(spec.reads)?;
         let (name, recipe) = find_recipe(spec, setting)?;
         let spec = Spec { workload: Some(name), ..spec.clone() };
@@ -41,14 +46,14 @@ impl Plan {
 
     /// Bytes in a key.
     pub fn key_size(&self) -> usize {
-        self.spec.key_size.unwrap_or(self.recipe.key_size)
+        self.spec.key_size.or(self.recipe.stated.key_size).unwrap_or(USUAL_KEY_SIZE)
     }
 
     /// Bytes in a value.
     pub fn value_size(&self) -> usize {
         let page_size = self.setting.page_size.min(USUAL_PAGE_SIZE);
         let scaled = (self.recipe.usual_value_size * page_size / USUAL_PAGE_SIZE).max(8);
-        self.spec.value_size.or(self.recipe.value_size).unwrap_or(scaled)
+        self.spec.value_size.or(self.recipe.stated.value_size).unwrap_or(scaled)
     }
 
     /// The workload for a tree whose loaded leaves, all but the last, hold `rows_per_leaf` rows.
@@ -75,7 +80,9 @@ impl Plan {
         };
         let mut warnings = self.recipe.warnings.clone();
         warnings.extend(self.idle_flags(&generator));
-        let (generator, reads, digest) = (generator.into(), self.reads, self.recipe.digest);
+        let generator = generator.into();
+        let reads = self.reads;
+        let digest = self.recipe.digest;
         Ok(Workload { spec, generator, reads, max_events, rows_per_leaf, digest, warnings })
     }
 
@@ -109,7 +116,8 @@ impl Plan {
             Mix::InTurn(kinds) => Pattern::cycle(kinds),
             Mix::Weighted(weights) => Pattern::shuffled(weights, seed.next()),
         };
-        let (inserts, updates) = (pattern.has(|k| k == Kind::Insert), pattern.has(Kind::is_update));
+        let inserts = pattern.has(|k| k == Kind::Insert);
+        let updates = pattern.has(Kind::is_update);
         require!(
             rows > 0 || (inserts && !updates),
             "{name} works on loaded rows, and there are none; raise --rows"
@@ -146,13 +154,13 @@ impl Plan {
     }
 
     fn rand(&self) -> RandSpec {
-        self.spec.rand.or(self.recipe.rand)
+        self.spec.rand.or(self.recipe.stated.rand)
     }
 
     fn keys(&self, rows: u64, per_leaf: u64, pattern: &Pattern, seed: Seed) -> Result<Keys, Error> {
         // Wide keys stay under 2^63, where signed and unsigned columns agree.
         let space: u64 = if self.key_size() < 8 { 1 << 32 } else { 1 << 63 };
-        let fits = |largest: u64| {
+        let fits = |largest: u64| -> Result<(), Error> {
             require!(largest < space, "keys reach {}; use --key-size 8", count(largest));
             Ok(())
         };
@@ -170,8 +178,8 @@ impl Plan {
             Order::Ascending => Keys::Ascending { space },
             Order::Descending => Keys::Descending { space },
             Order::ManyTails => {
-                let tails = self.spec.tails.unwrap_or(self.recipe.tails);
-                Keys::Tails { tails, span: space / tails, seed }
+                let runs = self.spec.tails.or(self.recipe.stated.tails).unwrap_or(USUAL_TAILS);
+                Keys::Tails { runs, span: space / runs, seed }
             }
             Order::Waves => Keys::waves(rows, space, seed),
             Order::NearSplit => {
@@ -185,7 +193,9 @@ impl Plan {
 
     /// Why `generator` cannot supply this many operations.
     fn shortfall(&self, generator: &Generator, operations: u64) -> String {
-        let (name, rows, wanted) = (self.name(), count(generator.loaded), count(operations.max(1)));
+        let name = self.name();
+        let rows = count(generator.loaded);
+        let wanted = count(operations.max(1));
         let keys_left = count(generator.keys.len() - generator.loaded);
         match (&generator.keys, generator.out_of_rows_at()) {
             _ if operations > MAX_COUNT => format!("the limit is {} events", count(MAX_COUNT)),
@@ -230,26 +240,6 @@ impl Plan {
         let idle = flags.into_iter().filter(|&(_, idle)| idle);
         idle.map(|(flag, _)| format!("{flag} has no effect on {}", self.name()))
     }
-}
-
-fn check_ranges(spec: &Spec) -> Result<(), Error> {
-    let ranges = [
-        ("--rows", spec.rows, 0, MAX_COUNT),
-        ("--events", spec.events, 1, MAX_COUNT),
-        ("--key-range", spec.key_range, 1, MAX_COUNT),
-        ("--scan-length", spec.scan_length, 1, ScanLength::MAX),
-        ("--tails", spec.tails, 1, Recipe::MAX_TAILS),
-    ];
-    for (flag, value, min, max) in ranges {
-        let value = value.unwrap_or(min);
-        require!(
-            (min..=max).contains(&value),
-            "{flag} must be {min} to {}, not {}",
-            count(max),
-            count(value)
-        );
-    }
-    Distribution::new(&spec.rand, 1).map(drop)
 }
 
 /// The workload's name as results record it, and its recipe.

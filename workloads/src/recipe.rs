@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::files::KeyList;
 use crate::generate::{Kind, ScanLength};
-use crate::spec::RandSpec;
+use crate::key_list::KeyList;
+use crate::spec::Spec;
 
 /// Where new rows go.
 #[derive(Clone, Debug)]
@@ -47,23 +47,18 @@ pub(crate) struct Recipe {
     pub mix: Mix,
     pub native: Size,
     pub simulated: Size,
-    pub key_size: usize,
     /// The default for 16 KiB pages.
     pub usual_value_size: usize,
-    /// A size that the file states, which holds for any page.
-    pub value_size: Option<usize>,
-    pub rand: RandSpec,
+    /// The flags that a file stands for. The user's own override them.
+    pub stated: Spec,
     pub ycsb_requests: Option<YcsbRequests>,
     pub scan_length: ScanLength,
-    pub tails: u64,
     /// Identifies the contents of the file that this came from.
     pub digest: Option<u64>,
     pub warnings: Vec<String>,
 }
 
 impl Recipe {
-    pub(crate) const MAX_TAILS: u64 = 1_000_000;
-
     /// Inserts of 8-byte values into an empty tree.
     pub(crate) fn inserts(order: Order) -> Self {
         Self {
@@ -71,13 +66,10 @@ impl Recipe {
             mix: Mix::InTurn(&[Kind::Insert]),
             native: Size { rows: 0, operations: 2_000_000 },
             simulated: Size { rows: 0, operations: 100_000 },
-            key_size: 8,
             usual_value_size: 8,
-            value_size: None,
-            rand: RandSpec::default(),
+            stated: Spec::default(),
             ycsb_requests: None,
             scan_length: ScanLength::fixed(100),
-            tails: 100,
             digest: None,
             warnings: Vec::new(),
         }
@@ -96,10 +88,12 @@ impl Recipe {
 
     /// What a file states holds for native and simulated runs alike.
     pub(crate) fn state_rows(&mut self, rows: u64) {
-        (self.native.rows, self.simulated.rows) = (rows, rows);
+        self.native.rows = rows;
+        self.simulated.rows = rows;
     }
 
     pub(crate) fn state_operations(&mut self, operations: u64) {
-        (self.native.operations, self.simulated.operations) = (operations, operations);
+        self.native.operations = operations;
+        self.simulated.operations = operations;
     }
 }

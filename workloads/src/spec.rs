@@ -1,45 +1,62 @@
 //! What the user asked for.
 
 use std::path::PathBuf;
-use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
-use smo_text::UnknownName;
+use serde::Serialize;
+use smo_text::format::count;
+use smo_text::{flags, parse_count, require};
+
+use crate::error::Error;
 
 /// The most rows, events or keys in a range that a workload may ask for.
 pub const MAX_COUNT: u64 = 1_000_000_000_000;
+pub(crate) const MAX_SCAN_LENGTH: u64 = 1_000_000_000;
+pub(crate) const MAX_TAILS: u64 = 1_000_000;
 
-/// A workload's settings, named as their flags. What is left out comes from the workload's file
-/// or its defaults.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
+/// A workload's settings. Each field is a flag, and a setting of the same name in results. What is
+/// left out comes from the workload's file or its defaults.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, clap::Args)]
+#[command(next_help_heading = "Workload", about = None, long_about = None)]
 pub struct Spec {
-    /// A built-in name, or the path of a TOML or YCSB file.
+    /// A workload that `bench list` shows, or a TOML or YCSB file [default: near-split]
+    #[arg(long, value_name = "NAME|FILE")]
     pub workload: Option<String>,
-    /// A file of keys to insert, in place of a workload.
+    /// Insert these keys in this order: one a line, a CSV column, or SOSD binary
+    #[arg(long, value_name = "FILE")]
     pub keys: Option<PathBuf>,
-    /// The column of `keys` to read: its name, or its number from 1.
+    /// The column of --keys to read: its name, or its number from 1
+    #[arg(long, value_name = "NAME|N")]
     pub key_column: Option<String>,
-    /// Rows loaded before the clock starts.
+    /// Rows loaded before the clock starts [default: by workload]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     pub rows: Option<u64>,
-    /// Operations to run, `reads` included.
+    /// Stop after exactly this many transactions [default: by workload]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     pub events: Option<u64>,
-    /// The percentage of operations that read the key just inserted.
+    /// The share of operations that read the key just inserted
+    #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = flags::percent)]
     pub reads: f64,
-    /// Decides every random choice.
-    pub seed: u64,
-    /// Bytes in a key. With fewer than 8, keys stay under 2^32.
+    /// Bytes in a key: 4, or 8 or more [default: 8]
+    #[arg(long, value_name = "BYTES", value_parser = flags::size)]
     pub key_size: Option<usize>,
-    /// Bytes in a value.
+    /// Bytes in a value [default: by workload]
+    #[arg(long, value_name = "BYTES", value_parser = flags::size)]
     pub value_size: Option<usize>,
-    /// Makes `random` draw its keys from 1 to this, repeats and all.
+    /// Makes `random` draw its keys from 1 to N, with repeats [default: 1G under --rand-type]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     pub key_range: Option<u64>,
-    /// Rows that a scan reads.
+    /// Rows that a scan reads [default: 100]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     pub scan_length: Option<u64>,
-    /// Points at which `many-tails` appends.
+    /// Points at which `many-tails` appends [default: 100]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     pub tails: Option<u64>,
+    /// Decides every random choice
+    #[arg(long, value_name = "N", default_value = "1", value_parser = parse_count)]
+    #[arg(alias = "rand-seed")]
+    pub seed: u64,
     /// How keys are chosen.
+    #[command(flatten)]
     #[serde(flatten)]
     pub rand: RandSpec,
 }
@@ -49,28 +66,70 @@ impl Spec {
     pub fn named(workload: &str) -> Self {
         Self { workload: Some(workload.to_owned()), seed: 1, ..Self::default() }
     }
+
+    /// Refuses a count that no workload takes.
+    pub(crate) fn check_ranges(&self) -> Result<(), Error> {
+        let ranges = [
+            ("--rows", self.rows, 0, MAX_COUNT),
+            ("--events", self.events, 1, MAX_COUNT),
+            ("--key-range", self.key_range, 1, MAX_COUNT),
+            ("--scan-length", self.scan_length, 1, MAX_SCAN_LENGTH),
+            ("--tails", self.tails, 1, MAX_TAILS),
+        ];
+        for (flag, value, min, max) in ranges {
+            let value = value.unwrap_or(min);
+            require!(
+                (min..=max).contains(&value),
+                "{flag} must be {min} to {}, not {}",
+                count(max),
+                count(value)
+            );
+        }
+        Ok(())
+    }
+
+    /// A flag that was given and that only the workloads on a single tree take, if there is one.
+    pub(crate) fn single_tree_flag(&self) -> Option<&'static str> {
+        let flags = [
+            ("--keys", self.keys.is_some() || self.key_column.is_some()),
+            ("--reads", self.reads != 0.0),
+            ("--key-size", self.key_size.is_some()),
+            ("--value-size", self.value_size.is_some()),
+            ("--key-range", self.key_range.is_some()),
+            ("--scan-length", self.scan_length.is_some()),
+            ("--tails", self.tails.is_some()),
+        ];
+        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+    }
 }
 
 /// A key distribution and its parameters, with sysbench's names and defaults.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, clap::Args)]
+#[command(next_help_heading = "Key distribution", about = None, long_about = None)]
 pub struct RandSpec {
-    /// The distribution.
+    /// Which rows are read and updated, or which keys `random` inserts [default: uniform]
+    #[arg(long, value_name = "NAME", value_parser = flags::named::<RandType>("distribution"))]
     pub rand_type: Option<RandType>,
-    /// Uniform draws averaged by `gaussian` and `special`: 12.
+    /// gaussian and special: uniform draws to average [default: 12]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     pub rand_spec_iter: Option<u64>,
-    /// The percentage of keys that `special` favours: 1.
+    /// special: the share of keys that are hot [default: 1]
+    #[arg(long, value_name = "PERCENT", value_parser = flags::percent)]
     pub rand_spec_pct: Option<f64>,
-    /// The percentage of draws that go to them: 75.
+    /// special: the share of draws that go to them [default: 75]
+    #[arg(long, value_name = "PERCENT", value_parser = flags::percent)]
     pub rand_spec_res: Option<f64>,
-    /// `pareto` sends 1 − h of the draws to the lowest h of the keys: 0.2.
+    /// pareto: 1 - H of the draws go to the first H of the keys [default: 0.2]
+    #[arg(long, value_name = "H")]
     pub rand_pareto_h: Option<f64>,
-    /// The exponent of `zipfian` and `latest`: 0.8.
+    /// zipfian and latest: the exponent, from 0 up [default: 0.8]
+    #[arg(long, value_name = "EXPONENT")]
     pub rand_zipfian_exp: Option<f64>,
-    /// The percentage of keys that `hotspot` favours: 20.
+    /// hotspot: the share of keys that are hot [default: 20]
+    #[arg(long, value_name = "PERCENT", value_parser = flags::percent)]
     pub rand_hotspot_pct: Option<f64>,
-    /// The percentage of draws that go to them: 80.
+    /// hotspot: the share of draws that go to them [default: 80]
+    #[arg(long, value_name = "PERCENT", value_parser = flags::percent)]
     pub rand_hotspot_res: Option<f64>,
 }
 
@@ -91,9 +150,8 @@ impl RandSpec {
 }
 
 /// The distributions of `--rand-type`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum RandType {
     /// Every key alike.
     Uniform,
@@ -109,27 +167,6 @@ pub enum RandType {
     Latest,
     /// A hot set and a cold set, each uniform.
     Hotspot,
-}
-
-impl RandType {
-    /// Each distribution with its name.
-    pub const ALL: [(&str, Self); 7] = [
-        ("uniform", Self::Uniform),
-        ("gaussian", Self::Gaussian),
-        ("special", Self::Special),
-        ("pareto", Self::Pareto),
-        ("zipfian", Self::Zipfian),
-        ("latest", Self::Latest),
-        ("hotspot", Self::Hotspot),
-    ];
-}
-
-impl FromStr for RandType {
-    type Err = UnknownName;
-
-    fn from_str(name: &str) -> Result<Self, UnknownName> {
-        smo_text::choose("distribution", name, &Self::ALL)
-    }
 }
 
 /// The facts about a run that a workload's defaults and limits depend on.

@@ -2,7 +2,9 @@
 
 use smo_text::format::count;
 
-use crate::error::{Error, require};
+use smo_text::require;
+
+use crate::error::Error;
 use crate::random::{Distribution, Permutation, Seed};
 use crate::spec::{MAX_COUNT, RandSpec, Setting, Spec};
 
@@ -12,7 +14,6 @@ const POINT_SELECTS: usize = 10;
 
 /// What a table workload's transactions are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum TableMix {
     /// sysbench's `oltp_read_write`.
     ReadWrite,
@@ -20,7 +21,7 @@ pub enum TableMix {
     ReadOnly,
     /// One query through the secondary index.
     IndexLookup,
-    /// Transfers and audits. They are the table's own, so this mix has no [`Statement`]s.
+    /// Transfers and audits. It has [`Transfers`](crate::Transfers), and no [`Statement`]s.
     Transfer,
 }
 
@@ -99,18 +100,11 @@ impl TableWorkload {
     /// Checks `spec` for a workload whose queries read `range` rows.
     pub fn new(mix: TableMix, spec: &Spec, setting: &Setting, range: u32) -> Result<Self, Error> {
         let name = mix.name();
-        let foreign = [
-            ("--keys", spec.keys.is_some() || spec.key_column.is_some()),
-            ("--reads", spec.reads != 0.0),
-            ("--key-size", spec.key_size.is_some()),
-            ("--value-size", spec.value_size.is_some()),
-            ("--key-range", spec.key_range.is_some()),
-            ("--scan-length", spec.scan_length.is_some()),
-            ("--tails", spec.tails.is_some()),
-            ("--rand-type", mix == TableMix::Transfer && spec.rand != RandSpec::default()),
-        ];
-        for (flag, is_given) in foreign {
-            require!(!is_given, "{name} has its own rows and statements; leave {flag} out");
+        let is_skewed_transfer = mix == TableMix::Transfer && spec.rand != RandSpec::default();
+        if let Some(flag) = spec.single_tree_flag().or(is_skewed_transfer.then_some("--rand-type"))
+        {
+            let refusal = format!("{name} has its own rows and statements; leave {flag} out");
+            return Err(Error::Setting(refusal));
         }
         let (rows, events, least) = match (mix, setting.simulated) {
             (TableMix::Transfer, false) => (1000, 100_000, 2),
@@ -118,11 +112,13 @@ impl TableWorkload {
             (TableMix::IndexLookup, false) => (100_000, 50_000, 1),
             _ => (100_000, 20_000, 1),
         };
-        let (rows, events) = (spec.rows.unwrap_or(rows), spec.events.unwrap_or(events));
+        let rows = spec.rows.unwrap_or(rows);
+        let events = spec.events.unwrap_or(events);
         for (flag, value, least, most) in
             [("--rows", rows, least, MAX_ROWS), ("--events", events, 1, MAX_COUNT)]
         {
-            let (given, limit) = (count(value), count(most));
+            let given = count(value);
+            let limit = count(most);
             let is_within = (least..=most).contains(&value);
             require!(is_within, "{flag} must be {least} to {limit} for {name}, not {given}");
         }

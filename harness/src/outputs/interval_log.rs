@@ -10,8 +10,8 @@ use hdrhistogram::serialization::interval_log::IntervalLogWriterBuilder;
 use smo_results::{RunConfig, printable};
 
 use crate::error::Result;
-use crate::measure::Outcome;
-use crate::{console, stored};
+use crate::outputs::{console, stored};
+use crate::run::measure::Outcome;
 
 /// The column of maxima is in milliseconds, as the Java tools write it.
 const NS_PER_MS: f64 = 1e6;
@@ -48,7 +48,8 @@ fn render(outcome: &Outcome) -> io::Result<Vec<u8>> {
     let result = &outcome.result;
     let started = humantime::parse_rfc3339(&result.date).unwrap_or(SystemTime::UNIX_EPOCH)
         - Duration::from_nanos(result.elapsed_ns);
-    let (mut log, mut serializer) = (Vec::new(), V2DeflateSerializer::new());
+    let mut log = Vec::new();
+    let mut serializer = V2DeflateSerializer::new();
     let config = &result.config;
     let about = format!(
         " smo-bench: {} latencies in nanoseconds of {} on {} with {} threads",

@@ -2,8 +2,9 @@
 
 use smo_results::{RunResult, Setting, printable};
 
-use crate::driver::IntervalReport;
-use crate::measure::Outcome;
+use crate::run::counters::{Counted, Counter};
+use crate::run::driver::IntervalReport;
+use crate::run::measure::Outcome;
 
 const NS_PER_MS: f64 = 1e6;
 const NS_PER_S: f64 = 1e9;
@@ -17,8 +18,11 @@ struct Queries {
 
 impl Queries {
     fn of(result: &RunResult) -> Self {
-        let sum = |names: [&str; 2]| names.iter().filter_map(|&it| result.counters.get(it)).sum();
-        Self { reads: sum(["gets", "scans"]), writes: sum(["puts", "deletes"]) }
+        let sum = |counters: [Counter; 2]| counters.iter().map(|it| it.of(result)).sum();
+        Self {
+            reads: sum([Counter::Gets, Counter::Scans]),
+            writes: sum([Counter::Puts, Counter::Deletes]),
+        }
     }
 }
 
@@ -33,7 +37,8 @@ pub(crate) fn report(outcome: &Outcome) -> String {
     if !intervals.is_empty() {
         intervals.push('\n');
     }
-    let (latency, fairness) = (latency(outcome, &percentiles), fairness(&outcome.workers));
+    let latency = latency(outcome, &percentiles);
+    let fairness = fairness(&outcome.workers);
     format!("{}\n{intervals}{}\n{latency}\n{fairness}", heading(result), statistics(result))
 }
 
@@ -44,7 +49,8 @@ fn heading(result: &RunResult) -> String {
     options.push(format!("Protocol: {}", config.protocol));
     options.push(format!("Workload: {}", printable(&config.workload)));
     if result.simulated {
-        let (cores, name) = (machine.cores, printable(&machine.name));
+        let cores = machine.cores;
+        let name = printable(&machine.name);
         options.push(format!("All figures are simulated, on {cores} cores of {name}"));
     }
     format!(
@@ -78,9 +84,12 @@ fn interval(result: &RunResult, interval: &IntervalReport, percentiles: &[f64]) 
 
 fn statistics(result: &RunResult) -> String {
     let Queries { reads, writes } = Queries::of(result);
-    let (events, total) = (result.events, reads + writes);
+    let events = result.events;
+    let total = reads + writes;
     let seconds = result.elapsed_ns as f64 / NS_PER_S;
-    let (tps, qps, seconds) = (result.tps, total as f64 / seconds, decimal(seconds, 4));
+    let tps = result.tps;
+    let qps = total as f64 / seconds;
+    let seconds = decimal(seconds, 4);
     format!(
         "\
 SQL statistics:

@@ -11,7 +11,8 @@ fn under_way(flags: &str) -> (Child, BufReader<ChildStdout>) {
     let long = "--workload point-select --rows 1000 --time 600 --report-interval 0.1";
     let mut command = bench(&format!("run --protocol blink {long} {flags}"));
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let (mut out, mut line) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    let mut out = BufReader::new(child.stdout.take().unwrap());
+    let mut line = String::new();
     out.read_line(&mut line).unwrap();
     assert!(line.starts_with("[ 100 ms ]"), "{line}");
     (child, out)

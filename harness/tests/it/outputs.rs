@@ -58,12 +58,14 @@ fn maxima(path: &Path) -> Vec<f64> {
 #[test]
 fn out_holds_an_interval_log() {
     let folder = tempfile::tempdir().unwrap();
-    let (run, sweep) = (folder.path().join("run"), folder.path().join("sweep"));
+    let run = folder.path().join("run");
+    let sweep = folder.path().join("sweep");
     let result = result_of(bench(READS).args(["--report-interval", "100us", "--out"]).arg(&run));
     let intervals = maxima(&run.join("latency.hlog"));
     assert_eq!(intervals.len(), result.timeline.len());
     // The column has three decimals of a millisecond, and a bucket is 1% wide.
-    let (logged, max) = (intervals.into_iter().fold(0.0, f64::max), result.latency_ns.max as f64);
+    let logged = intervals.into_iter().fold(0.0, f64::max);
+    let max = result.latency_ns.max as f64;
     assert!((logged - max).abs() <= 500.0 + 0.01 * max, "{logged} against {max}");
 
     let point = "sweep --protocol olc --workload tail --threads 2 --events 100 --simulate --out";
@@ -78,7 +80,9 @@ type Spans = BTreeMap<u64, Vec<(String, u64, u64)>>;
 fn read_trace(path: &Path) -> (Spans, Spans) {
     let trace: Value = serde_json::from_slice(&fs::read(path).unwrap()).unwrap();
     let ns = |micros: &Value| (micros.as_f64().unwrap() * 1e3).round() as u64;
-    let (mut slices, mut holds, mut begun) = (Spans::new(), Spans::new(), BTreeMap::new());
+    let mut slices = Spans::new();
+    let mut holds = Spans::new();
+    let mut begun = BTreeMap::new();
     for event in trace["traceEvents"].as_array().unwrap() {
         let id = event["id2"]["local"].as_u64();
         let (spans, start, end) = match event["ph"].as_str().unwrap() {

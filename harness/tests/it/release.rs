@@ -68,7 +68,11 @@ fn a_lost_field_is_noticed() {
 #[test]
 fn its_example_builds_and_verifies() {
     let program = Path::new(env!("CARGO_BIN_EXE_bench")).with_file_name("examples/released");
-    assert!(program.exists(), "build it first, with `cargo test` or `cargo build --examples`");
+    // `cargo test` builds the examples, unless it is given a filter.
+    if !program.exists() {
+        let build = ["build", "--example", "released"];
+        outputs(Command::new(env!("CARGO")).args(build), 0);
+    }
     let run = |args: &str| outputs(Command::new(&program).args(args.split(' ')), 0).0;
     assert!(run("verify --protocol innodb56 --schedules 200 --crashes 30").contains("passed 200"));
     assert!(run("run --protocol innodb56 --threads 2 --events 300").contains("verified"));

@@ -119,7 +119,8 @@ fn the_list_names_all_that_run_takes() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, stdout("list --machine xeon-2s")).unwrap();
     let flags = "run --protocol olc --events 200 --cores 4 --machine";
-    let (copy, built_in) = (file.path().as_os_str(), "xeon-2s".as_ref());
+    let copy = file.path().as_os_str();
+    let built_in = "xeon-2s".as_ref();
     let [copy, built_in] = [copy, built_in].map(|machine| result_of(bench(flags).arg(machine)).tps);
     assert_eq!(copy, built_in);
 }

@@ -52,7 +52,8 @@ fn a_seed_gives_the_same_figures() {
 fn classic_queues_on_the_index_latch_and_blink_does_not() {
     let near_split =
         |protocol, threads| run(&format!("--protocol {protocol} --cores 32 --threads {threads}"));
-    let (alone, classic) = (near_split("classic", 1), near_split("classic", 32));
+    let alone = near_split("classic", 1);
+    let classic = near_split("classic", 32);
     assert!(classic.tps < 1.5 * alone.tps);
     assert!(classic.wait_ns["index"] > classic.wait_ns.values().sum::<u64>() * 9 / 10);
     assert!(near_split("blink", 32).tps >= 8.0 * classic.tps);

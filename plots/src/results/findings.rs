@@ -35,8 +35,10 @@ fn winner(top: &[Entry], metric: Metric) -> String {
     if !metric.is_latency() {
         ranked.reverse();
     }
-    let (name, best) = (&ranked[0].0.name, metric.of(ranked[0].1));
-    let (label, figure) = (metric.label(), metric.format(best));
+    let name = &ranked[0].0.name;
+    let best = metric.of(ranked[0].1);
+    let label = metric.label();
+    let figure = metric.format(best);
     let [_, second, ..] = ranked[..] else {
         return format!("{name} has a {label} of {figure}");
     };
@@ -81,7 +83,8 @@ fn longest_wait(top: &[Entry]) -> Option<String> {
     let (track, result) = top.iter().min_by(|a, b| a.1.tps.total_cmp(&b.1.tps))?;
     let (class, share) = wait_shares(result)?.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
     let rank = if top.len() > 1 { ", the slowest," } else { "" };
-    let (name, class) = (&track.name, class.replace('_', " "));
+    let name = &track.name;
+    let class = class.replace('_', " ");
     (share >= NOTABLE_WAIT)
         .then(|| format!("{name}{rank} spends {} of its time in {class} waits", percent(share)))
 }

@@ -66,7 +66,7 @@ pub(crate) fn sections(stored: &[RunResult], options: &PlotOptions) -> (Vec<Sect
         section
     };
     let overview = |&metric: &Metric| Figure {
-        name: metric.name().into(),
+        name: metric.name(),
         panels: facets
             .iter()
             .map(|facet| (facet.title.clone(), charts::metric(facet, metric)))
@@ -88,7 +88,7 @@ fn facet_figures(
     for &metric in &options.metrics {
         let title = format!("{}: {}", metric.label(), facet.title);
         let caption = caption(&facet.results(), metric);
-        figures.push(Figure::new(metric.name(), &title, charts::metric(facet, metric), &caption));
+        figures.push(Figure::new(&metric.name(), &title, charts::metric(facet, metric), &caption));
     }
     let mut add = |name: &str, subject: &str, chart: Option<Chart>| {
         let title = format!("{subject}: {}", facet.title_at_the_top());

@@ -17,8 +17,10 @@ fn result(protocol: &str, workload: &str, threads: u32, tps: f64) -> RunResult {
     result.thread_ns = 100;
     result.command = "bench sweep --simulate".into();
     result.latency_ns = Latency::new(1, 1, 1, latency);
-    result.latency_curve = [0.0, 50.0, 99.0].map(|at| Percentile::new(at, latency(at))).into();
-    result.timeline = vec![Interval::new(1000, 400), Interval::new(2000, 600)];
+    result.latency_curve =
+        [0.0, 50.0, 99.0].map(|at| Percentile { percentile: at, ns: latency(at) }).into();
+    result.timeline =
+        vec![Interval { end_ns: 1000, events: 400 }, Interval { end_ns: 2000, events: 600 }];
     result.wait_ns.insert("index".into(), if protocol == "classic" { 90 } else { 0 });
     result
 }

@@ -19,7 +19,11 @@ fn variants() -> Vec<(Choice, LayoutKind)> {
     let choices =
         Protocols::built_in().variants().into_iter().filter(|choice| choice.info().keeps_rows);
     choices
-        .flat_map(|choice| LayoutKind::ALL.iter().map(move |&layout| (choice.clone(), layout)))
+        .flat_map(|choice| {
+            <LayoutKind as clap::ValueEnum>::value_variants()
+                .iter()
+                .map(move |&layout| (choice.clone(), layout))
+        })
         .collect()
 }
 

@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn recovery_finishes_an_interrupted_cascade() {
     for name in ["polar", "blink:allocator=off"] {
-        for &layout in LayoutKind::ALL {
+        for &layout in <LayoutKind as clap::ValueEnum>::value_variants() {
             let mut finished = 0;
             for capacity in 40..80 {
                 let mut config = StoreConfig::new(4096, capacity, 1);

@@ -4,6 +4,8 @@
 
 use distrs::StudentsT;
 
+use crate::median;
+
 /// The least standard deviation assumed between two native runs made at different times. Repeats
 /// that follow one another cannot show how the machine's speed drifts over minutes.
 const DRIFT: f64 = 0.05;
@@ -36,7 +38,8 @@ impl Estimate {
     /// For runs made apart. The repeats of one run share its process and its minute, so the run
     /// counts as a single draw with their spread: more repeats do not shrink the error.
     pub(super) fn apart(base: &[f64], new: &[f64]) -> Option<Self> {
-        let (base, new) = (logs(base)?, logs(new)?);
+        let base = logs(base)?;
+        let new = logs(new)?;
         Some(Self {
             centre: median(&new) - median(&base),
             error: (variance(&base) + variance(&new)).sqrt().max(DRIFT),
@@ -64,12 +67,6 @@ fn logs(samples: &[f64]) -> Option<Vec<f64>> {
 
 fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
-}
-
-fn median(values: &[f64]) -> f64 {
-    let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    mean(&sorted[(sorted.len() - 1) / 2..=sorted.len() / 2])
 }
 
 fn variance(values: &[f64]) -> f64 {

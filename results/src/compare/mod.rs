@@ -15,7 +15,6 @@ const RISK: f64 = 0.05;
 
 /// What a change amounts to, from the best news to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
 pub enum Verdict {
     /// No worse than the threshold allows.
     Pass,
@@ -31,7 +30,6 @@ pub enum Verdict {
 
 /// One metric of one configuration, before and after.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Change {
     /// What changed.
     pub metric: Metric,
@@ -45,7 +43,6 @@ pub struct Change {
 
 /// One configuration, before and after.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Pair {
     /// The baseline's result.
     pub base: RunResult,
@@ -57,7 +54,6 @@ pub struct Pair {
 
 /// Two sets of results, side by side.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Comparison {
     /// The share by which a figure may worsen.
     pub threshold: f64,
@@ -71,7 +67,6 @@ pub struct Comparison {
 
 /// Why two sets of results cannot be compared.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum CompareError {
     #[error(
@@ -90,7 +85,8 @@ pub fn compare(
     metrics: &[Metric],
     threshold: f64,
 ) -> Result<Comparison, CompareError> {
-    let (mut base, new) = (select::latest(base), select::latest(new));
+    let mut base = select::latest(base);
+    let new = select::latest(new);
     let mode = |result: &RunResult| select::label(result, &[select::MODE]);
     if let (Some(first_base), Some(first_new)) = (base.first(), new.first())
         && !base.iter().any(|base| new.iter().any(|new| new.simulated == base.simulated))
@@ -104,7 +100,8 @@ pub fn compare(
     let candidates = select::group_by(&new, |result| key(result));
     let candidates: HashMap<_, _> =
         candidates.into_iter().map(|same| (key(same[0]), same)).collect();
-    let (mut matched, mut missing) = (Vec::new(), Vec::new());
+    let mut matched = Vec::new();
+    let mut missing = Vec::new();
     for base in &base {
         let same = candidates.get(&key(base)).into_iter().flatten();
         match same.min_by_key(|new| new.machine.name != base.machine.name) {
@@ -153,7 +150,8 @@ fn took_turns(base: &RunResult, new: &RunResult) -> bool {
 }
 
 fn change(base: &RunResult, new: &RunResult, metric: Metric, threshold: f64, risk: f64) -> Change {
-    let (before, after) = (metric.of(base), metric.of(new));
+    let before = metric.of(base);
+    let after = metric.of(new);
     let plain = if before == after { 1.0 } else { after / before };
     let estimate = if took_turns(base, new) { Estimate::paired } else { Estimate::apart };
     let (ratio, interval) = match estimate(&metric.samples(base), &metric.samples(new)) {
@@ -194,7 +192,8 @@ fn name_missing(base: &RunResult, dimensions: &[String], new: &[RunResult]) -> S
 fn warnings(pairs: &[Pair], only_new: usize) -> Vec<String> {
     let mut warnings = Vec::new();
     if let Some(Pair { base, new, .. }) = pairs.iter().find(|p| p.base.machine != p.new.machine) {
-        let (before, after) = (base.machine.key(), new.machine.key());
+        let before = base.machine.key();
+        let after = new.machine.key();
         let differences = differences(&before, &after).join("; ");
         warnings.push(crate::printable(&format!(
             "the machines differ, so a change may be the machine's: the new one's {differences}"

@@ -19,7 +19,8 @@ pub(super) fn parse(text: &str) -> Result<Loaded, Problem> {
 
     let mut loaded = Loaded::default();
     let mut values = Deserializer::from_str(text).into_iter::<Value>();
-    let (mut line, mut counted) = (1, 0);
+    let mut line = 1;
+    let mut counted = 0;
     loop {
         let start = text.len() - text[values.byte_offset()..].trim_start().len();
         line += text[counted..start].matches('\n').count();

@@ -9,14 +9,16 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 use smo_text::Limits;
 
-use crate::folder::CSV_FILE;
-use crate::{FORMAT, RESULTS_FILE, RunResult, printable};
+use crate::{FORMAT, RunResult, printable};
+
+/// The name of a folder's record.
+pub const RESULTS_FILE: &str = "results.jsonl";
+pub(crate) const CSV_FILE: &str = "results.csv";
 
 const LIMITS: Limits = Limits::new(256 << 20, 16 << 20);
 
 /// Results, and what was passed over in reading them.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Loaded {
     /// In the order stored. Never empty.
     pub results: Vec<RunResult>,
@@ -27,7 +29,6 @@ pub struct Loaded {
 /// A path that gives no results.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {problem}", path.display())]
-#[non_exhaustive]
 pub struct ReadError {
     /// The file or folder.
     pub path: PathBuf,
@@ -37,7 +38,6 @@ pub struct ReadError {
 
 /// Why a file gives no results.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum Problem {
     #[error(transparent)]

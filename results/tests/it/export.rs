@@ -4,7 +4,7 @@ use smo_results::{ExportFormat, export, select, summary};
 use crate::{native, sample, simulated};
 
 fn named(format: &str) -> ExportFormat {
-    smo_text::choose("format", format, ExportFormat::ALL).unwrap()
+    smo_text::find_variant("format", format, clap::ValueEnum::value_variants()).unwrap()
 }
 
 fn exported(format: &str) -> Value {
@@ -37,7 +37,8 @@ fn a_setting_that_follows_another_is_not_a_dimension() {
 fn runs_of_the_latest_build_are_joined_and_copies_count_once() {
     let run = |commit: &str, date: &str, tps| {
         let mut result = native("olc", &[tps]);
-        (result.commit, result.date) = (commit.into(), date.into());
+        result.commit = commit.into();
+        result.date = date.into();
         result
     };
     let runs = [run("b", "2", 20.0), run("b", "2", 20.0), run("b", "3", 30.0), run("a", "1", 10.0)];

@@ -1,7 +1,7 @@
 //! What a caller chooses about a log.
 
 /// What a commit waits for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Commit {
     /// Nothing, and no change is logged. The data file only grows.
@@ -13,7 +13,7 @@ pub enum Commit {
 }
 
 /// Who extends the data file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Growth {
     /// The checkpointer, ahead of need. No allocation waits for it.

@@ -1,20 +1,18 @@
 //! Choosing a layout at run time.
 
 /// A layout, by name.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum LayoutKind {
     /// [`InnoDb`].
     #[default]
+    #[value(name = "innodb")]
     InnoDb,
     /// [`Dense`].
     Dense,
 }
 
 impl LayoutKind {
-    /// Every layout.
-    pub const ALL: &[Self] = &[Self::InnoDb, Self::Dense];
-
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
         match self {

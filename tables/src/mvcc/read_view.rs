@@ -8,6 +8,7 @@ use smo_runtime::{Class, LatchId, Locked, Runtime, Thread, Work};
 use super::horizon::Horizon;
 use super::visibility::{View, Visibility};
 use crate::Counts;
+use crate::TableCount;
 use crate::row::Version;
 use crate::stamp::{Address, CommitNo, Writer};
 use crate::undo::{Ending, UndoLog};
@@ -35,7 +36,7 @@ impl<R: Runtime> Visibility<R> for ReadViews<R> {
         view.limit = now.limit;
         self.0.touch(thread, Work::read(size_of_val(&now.active[..])));
         horizon.pin(thread, view.number);
-        counts.view_ids_copied += view.active.len() as u64;
+        counts[TableCount::ViewIdsCopied] += view.active.len() as u64;
     }
 
     fn enlist(&self, thread: &Thread<R>, _slot: Address) -> Writer {

@@ -9,6 +9,7 @@ use smo_runtime::{Runtime, Thread, Word};
 use super::horizon::Horizon;
 use super::visibility::{View, Visibility};
 use crate::Counts;
+use crate::TableCount;
 use crate::row::Version;
 use crate::stamp::{Address, CommitNo, Writer};
 use crate::undo::{Ending, UndoLog};
@@ -50,7 +51,7 @@ impl<R: Runtime> Visibility<R> for Clock<R> {
         counts: &mut Counts,
     ) -> bool {
         if version.committed.is_none() {
-            counts.scn_lookups += 1;
+            counts[TableCount::ScnLookups] += 1;
             version.committed = undo.commit_number(thread, Address::from_bits(version.writer.0));
         }
         version.committed.is_some_and(|number| number <= view.number)

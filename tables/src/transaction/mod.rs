@@ -12,7 +12,7 @@ use crate::mvcc::View;
 use crate::secondary::Entry;
 use crate::stamp::{Address, Writer};
 use crate::undo::{Ending, Garbage};
-use crate::{Counts, Id, Table};
+use crate::{Counts, Id, Table, TableCount};
 
 /// The most records that a scan copies out of a tree at a time.
 const BATCH: usize = 128;
@@ -95,7 +95,7 @@ impl<R: Runtime> Table<R> {
             match outcome {
                 Ok(value) => return Ok(Some(value)),
                 Err(Abort::Rollback) => return Ok(None),
-                Err(Abort::Deadlock) => session.counts.deadlocks += 1,
+                Err(Abort::Deadlock) => session.counts[TableCount::Deadlocks] += 1,
                 Err(Abort::Store(error)) => return Err(error),
             }
         }
@@ -115,8 +115,8 @@ impl<R: Runtime> Transaction<'_, R> {
         session.locked.drain(..).for_each(|id| table.locks.release(cx, id));
         session.written.clear();
         match ending {
-            Ending::Committed => session.counts.commits += 1,
-            Ending::RolledBack => session.counts.rollbacks += 1,
+            Ending::Committed => session.counts[TableCount::Commits] += 1,
+            Ending::RolledBack => session.counts[TableCount::Rollbacks] += 1,
         }
         restored?;
         number.map_or(Ok(()), |number| table.purge_after(cx, session, number))

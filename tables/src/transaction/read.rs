@@ -12,7 +12,7 @@ use super::{BATCH, Transaction};
 use crate::clustered::Found;
 use crate::row::Version;
 use crate::secondary::IndexKey;
-use crate::{Id, Row};
+use crate::{Id, Row, TableCount};
 
 impl<R: Runtime> Transaction<'_, R> {
     /// `SELECT * WHERE id = ?`
@@ -84,10 +84,10 @@ impl<R: Runtime> Transaction<'_, R> {
         let mut is_seen = self.sees(&mut found.version);
         if lacked_number && found.version.committed.is_some() {
             let stored = self.table.clustered.try_clean_out(self.cx, found);
-            self.session.counts.scn_cleanouts += u64::from(stored);
+            self.session.counts[TableCount::ScnCleanouts] += u64::from(stored);
         }
         while !is_seen {
-            self.session.counts.undo_reads += 1;
+            self.session.counts[TableCount::UndoReads] += 1;
             let undo = self.table.undo.record(self.cx, found.version.previous);
             found.version = undo.expect("purge keeps what an open snapshot needs").before?;
             is_seen = self.sees(&mut found.version);

@@ -1,7 +1,7 @@
 //! Guessed page numbers: how often they hit, and that a wrong one does no harm.
 
 use smo_runtime::Native;
-use smo_tables::{Counts, Gpp, Id, Mvcc, Options, Row, Table};
+use smo_tables::{Counts, Gpp, Id, Mvcc, Options, Row, Table, TableCount};
 
 use crate::support::{native, protocols, rows_seen, run, tiny};
 
@@ -35,7 +35,7 @@ fn pass(table: &Table<Native>, ids: impl Iterator<Item = Id>) -> Counts {
 fn an_ordered_load_spoils_only_the_guesses_at_the_first_root() {
     for protocol in ["classic", "polar", "blink", "olc"] {
         let counts = pass(&native(protocol, options(Gpp::On), 1..=ROWS), 1..=ROWS);
-        assert!(counts.gpp_hits > u64::from(ROWS) * 99 / 100, "{protocol}: {counts:?}");
+        assert!(counts[TableCount::GppHits] > u64::from(ROWS) * 99 / 100, "{protocol}: {counts:?}");
     }
 }
 
@@ -44,24 +44,31 @@ fn a_random_load_spoils_about_half_and_cleanout_repairs_them() {
     let on = native("olc", options(Gpp::On), shuffled(ROWS));
     let cleanout = native("olc", options(Gpp::Cleanout), shuffled(ROWS));
     let first = pass(&on, 1..=ROWS);
-    assert!((4000..6000).contains(&first.gpp_misses), "{first:?}");
+    assert!((4000..6000).contains(&first[TableCount::GppMisses]), "{first:?}");
     assert_eq!(pass(&on, 1..=ROWS), first);
-    assert_eq!(on.check(|_| Ok(())).unwrap().right_guesses, first.gpp_hits);
+    assert_eq!(on.check(|_| Ok(())).unwrap().right_guesses, first[TableCount::GppHits]);
 
-    assert_eq!(pass(&cleanout, 1..=ROWS).gpp_repairs, first.gpp_misses);
-    assert_eq!(pass(&cleanout, 1..=ROWS).gpp_hits, ROWS.into());
+    assert_eq!(pass(&cleanout, 1..=ROWS)[TableCount::GppRepairs], first[TableCount::GppMisses]);
+    assert_eq!(pass(&cleanout, 1..=ROWS)[TableCount::GppHits], ROWS.into());
 }
 
 #[test]
 fn a_buffered_row_starts_with_no_guess() {
     let counts = pass(&native("olc-buffered", options(Gpp::Cleanout), 1..=100), 1..=100);
-    assert_eq!((counts.gpp_hits, counts.gpp_misses, counts.gpp_repairs), (0, 100, 0));
+    assert_eq!(
+        (
+            counts[TableCount::GppHits],
+            counts[TableCount::GppMisses],
+            counts[TableCount::GppRepairs]
+        ),
+        (0, 100, 0)
+    );
 }
 
 #[test]
 fn every_mode_returns_the_same_rows_after_merges() {
     for protocol in protocols() {
-        for (_, gpp) in Gpp::ALL {
+        for &gpp in <Gpp as clap::ValueEnum>::value_variants() {
             let table = native(&protocol, tiny(options(gpp)), shuffled(200));
             run(&table, 1, |cx, session| {
                 for id in shuffled(200).filter(|id| id % 10 != 0) {
@@ -100,6 +107,6 @@ fn of_all_page_numbers_only_the_row_s_own_leaf_hits() {
             }
             session.counts.clone()
         });
-        assert_eq!((counts[0].gpp_hits, counts[0].gpp_misses), (1, 202));
+        assert_eq!((counts[0][TableCount::GppHits], counts[0][TableCount::GppMisses]), (1, 202));
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Barrier;
 
 use smo_runtime::{Cpus, Native};
 use smo_store::Error;
-use smo_tables::{Abort, Gpp, Id, Mvcc, Options, Row, Transaction};
+use smo_tables::{Abort, Gpp, Id, Mvcc, Options, Row, TableCount, Transaction};
 
 use crate::support::{native, rows_seen, run, table, tiny};
 
@@ -53,8 +53,8 @@ fn a_snapshot_sees_neither_active_nor_later_writers_and_holds_purge_back() {
             }
             session.counts.clone()
         });
-        assert_eq!(counts[0].undo_purged, 0);
-        assert!(counts[1].undo_reads > 100);
+        assert_eq!(counts[0][TableCount::UndoPurged], 0);
+        assert!(counts[1][TableCount::UndoReads] > 100);
         assert_eq!(table.check(|_| Ok(())).unwrap().secondary.rows, 3);
     }
 }
@@ -66,7 +66,7 @@ fn a_rollback_leaves_no_trace() {
         run(&table, 1, |cx, session| {
             let undone =
                 table.transact(cx, session, |it| change(it).and(Err::<(), _>(Abort::Rollback)));
-            assert_eq!((undone.unwrap(), session.counts.rollbacks), (None, 1));
+            assert_eq!((undone.unwrap(), session.counts[TableCount::Rollbacks]), (None, 1));
             assert_eq!(
                 table.transact(cx, session, |it| Ok(rows_seen(it))).unwrap().unwrap(),
                 LOADED
@@ -92,7 +92,7 @@ fn of_two_that_deadlock_one_runs_again() {
             transaction.update(3 - own, |row| row.k += 1)
         };
         table.transact(cx, session, crossed).unwrap();
-        session.counts.deadlocks
+        session.counts[TableCount::Deadlocks]
     });
     assert_eq!(deadlocks.iter().sum::<u64>(), 1);
     table
@@ -110,7 +110,10 @@ fn a_commit_number_is_looked_up_once() {
                 table.transact(cx, session, |it| Ok(it.get(2))).unwrap(),
                 Some(Some(Row::new(2, 7)))
             );
-            assert_eq!((session.counts.scn_lookups, session.counts.scn_cleanouts), (1, 1));
+            assert_eq!(
+                (session.counts[TableCount::ScnLookups], session.counts[TableCount::ScnCleanouts]),
+                (1, 1)
+            );
         }
     });
 }

@@ -3,4 +3,3 @@
 mod guesses;
 mod isolation;
 mod support;
-mod transfers;

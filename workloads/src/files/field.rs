@@ -51,6 +51,11 @@ impl Field {
         self.number(1e9)
     }
 
+    pub(super) fn variant<T: clap::ValueEnum>(&self) -> Result<T, Problem> {
+        let variant = smo_text::find_variant("value", &self.value, T::value_variants());
+        variant.map_err(|error| self.problem(error))
+    }
+
     pub(super) fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Problem> {
         smo_text::choose("value", &self.value, choices).map_err(|error| self.problem(error))
     }

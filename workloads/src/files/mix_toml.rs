@@ -9,7 +9,7 @@ use crate::error::Problem;
 use crate::generate::{Kind, ScanLength};
 use crate::random::Distribution;
 use crate::recipe::{Mix, Order, Recipe};
-use crate::spec::{MAX_COUNT, RandType};
+use crate::spec::{MAX_COUNT, MAX_SCAN_LENGTH, MAX_TAILS};
 
 const FORMAT: u64 = 1;
 const MAX_SIZE: u64 = 64 << 10;
@@ -46,19 +46,19 @@ macro_rules! setters {
 const FIELDS: &[(&str, Setter)] = setters! { |r, f|
     "rows" => r.state_rows(f.count(0..=MAX_COUNT)?),
     "events" => r.state_operations(f.count(1..=MAX_COUNT)?),
-    "key-size" => r.key_size = f.size(4..=MAX_SIZE)?,
-    "value-size" => r.value_size = Some(f.size(0..=MAX_SIZE)?),
+    "key-size" => r.stated.key_size = Some(f.size(4..=MAX_SIZE)?),
+    "value-size" => r.stated.value_size = Some(f.size(0..=MAX_SIZE)?),
     "order" => r.order = f.choice(&ORDERS)?.clone(),
-    "tails" => r.tails = f.count(1..=Recipe::MAX_TAILS)?,
-    "scan-length" => r.scan_length = ScanLength::fixed(f.count(1..=ScanLength::MAX)? as u32),
-    "rand-type" => r.rand.rand_type = Some(f.choice(&RandType::ALL)?),
-    "rand-spec-iter" => r.rand.rand_spec_iter = Some(f.count(0..=MAX_COUNT)?),
-    "rand-spec-pct" => r.rand.rand_spec_pct = Some(f.number(100.0)?),
-    "rand-spec-res" => r.rand.rand_spec_res = Some(f.number(100.0)?),
-    "rand-pareto-h" => r.rand.rand_pareto_h = Some(f.number(1.0)?),
-    "rand-zipfian-exp" => r.rand.rand_zipfian_exp = Some(f.weight()?),
-    "rand-hotspot-pct" => r.rand.rand_hotspot_pct = Some(f.number(100.0)?),
-    "rand-hotspot-res" => r.rand.rand_hotspot_res = Some(f.number(100.0)?),
+    "tails" => r.stated.tails = Some(f.count(1..=MAX_TAILS)?),
+    "scan-length" => r.scan_length = ScanLength::fixed(f.count(1..=MAX_SCAN_LENGTH)? as u32),
+    "rand-type" => r.stated.rand.rand_type = Some(f.variant()?),
+    "rand-spec-iter" => r.stated.rand.rand_spec_iter = Some(f.count(0..=MAX_COUNT)?),
+    "rand-spec-pct" => r.stated.rand.rand_spec_pct = Some(f.number(100.0)?),
+    "rand-spec-res" => r.stated.rand.rand_spec_res = Some(f.number(100.0)?),
+    "rand-pareto-h" => r.stated.rand.rand_pareto_h = Some(f.number(1.0)?),
+    "rand-zipfian-exp" => r.stated.rand.rand_zipfian_exp = Some(f.weight()?),
+    "rand-hotspot-pct" => r.stated.rand.rand_hotspot_pct = Some(f.number(100.0)?),
+    "rand-hotspot-res" => r.stated.rand.rand_hotspot_res = Some(f.number(100.0)?),
 };
 
 pub(super) fn parse(text: &str) -> Result<Recipe, Problem> {
@@ -74,7 +74,8 @@ pub(super) fn parse(text: &str) -> Result<Recipe, Problem> {
     for field in &fields {
         let set = look_up(field, FIELDS, &OPERATIONS, "below")?;
         set(&mut recipe, field)?;
-        Distribution::new(&recipe.rand, 1).map_err(|error| Problem::on_line(field.line, error))?;
+        Distribution::new(&recipe.stated.rand, 1)
+            .map_err(|error| Problem::on_line(field.line, error))?;
     }
     // In a fixed order, so that the order of the lines does not change the operations.
     let mut weights = OPERATIONS.map(|(_, kind)| (kind, 0.0));
@@ -119,7 +120,8 @@ fn read_fields(text: &str) -> Result<(Vec<Field>, Vec<Field>), Problem> {
         );
         Problem::on_line(line, problem)
     })?;
-    let (mut fields, mut operations) = (Vec::new(), Vec::new());
+    let mut fields = Vec::new();
+    let mut operations = Vec::new();
     for (name, value) in top.get_ref() {
         let line = line_at(text, name.span().start);
         match value.get_ref() {

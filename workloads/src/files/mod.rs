@@ -10,10 +10,10 @@ use std::path::Path;
 
 use smo_text::Limits;
 
-pub(crate) use keys::{KeyList, read_keys};
+pub(crate) use keys::read_keys;
 
 use crate::error::{Error, Problem};
-use crate::random::scramble;
+use crate::random::digest;
 use crate::recipe::Recipe;
 
 /// Reads a TOML or YCSB workload file.
@@ -37,8 +37,4 @@ fn without_fences(text: &str) -> String {
     text.split_inclusive('\n')
         .map(|line| if line.starts_with("```") { "\n" } else { line })
         .collect()
-}
-
-fn digest(words: impl Iterator<Item = u64>) -> u64 {
-    words.fold(1, |hash, word| scramble(hash ^ word).wrapping_add(1))
 }

@@ -11,7 +11,7 @@ use crate::error::Problem;
 use crate::generate::{Kind, ScanLength};
 use crate::random::{Distribution, Zipf};
 use crate::recipe::{Order, Recipe, YcsbRequests};
-use crate::spec::{MAX_COUNT, RandType};
+use crate::spec::{MAX_COUNT, MAX_SCAN_LENGTH, RandType};
 
 const PROPORTIONS: [(&str, Kind, f64); 5] = [
     ("readproportion", Kind::Get, 0.95),
@@ -88,7 +88,8 @@ pub(super) fn parse(text: &str) -> Result<Recipe, Problem> {
         operations => recipe.state_operations(operations),
     }
     let fields = file.count("fieldcount", 10, 1..=65_536)?;
-    recipe.value_size = Some((fields * file.count("fieldlength", 100, 1..=65_536)?) as usize);
+    recipe.stated.value_size =
+        Some((fields * file.count("fieldlength", 100, 1..=65_536)?) as usize);
     recipe.scan_length = file.scan_length()?;
     file.requests(&mut recipe)?;
     recipe.warnings = file.ignored();
@@ -112,7 +113,7 @@ impl File {
     }
 
     fn scan_length(&mut self) -> Result<ScanLength, Problem> {
-        let max = self.count("maxscanlength", 1000, 1..=ScanLength::MAX)?;
+        let max = self.count("maxscanlength", 1000, 1..=MAX_SCAN_LENGTH)?;
         let min = self.count("minscanlength", 1, 1..=max)?;
         let zipfian = Distribution::Zipfian(Zipf::new(Distribution::YCSB_EXPONENT, max - min + 1));
         let choices = [("uniform", &Distribution::Uniform), ("zipfian", &zipfian)];
@@ -121,7 +122,7 @@ impl File {
     }
 
     fn requests(&mut self, recipe: &mut Recipe) -> Result<(), Problem> {
-        let rand = &mut recipe.rand;
+        let rand = &mut recipe.stated.rand;
         rand.rand_zipfian_exp = Some(Distribution::YCSB_EXPONENT);
         rand.rand_hotspot_pct = Some(100.0 * self.number("hotspotdatafraction", 0.2, 1.0)?);
         rand.rand_hotspot_res = Some(100.0 * self.number("hotspotopnfraction", 0.8, 1.0)?);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::files::KeyList;
+use crate::key_list::KeyList;
 use crate::random::{Distribution, Permutation, Seed};
 
 /// `Waves` has this many sets of stripes, of which about half hold rows at any time.
@@ -20,9 +20,9 @@ pub(crate) enum Keys {
         space: u64,
     },
     Shuffled(Permutation),
-    /// Each row goes to the end of a random one of `tails` runs, which start `span` apart.
+    /// Each row goes to the end of a random one of the `runs`, which start `span` apart.
     Tails {
-        tails: u64,
+        runs: u64,
         span: u64,
         seed: Seed,
     },
@@ -79,9 +79,10 @@ impl Keys {
             Self::Ascending { .. } => row + 1,
             Self::Descending { space } => space - 1 - row,
             Self::Shuffled(ref places) => places.at(row),
-            Self::Tails { tails, span, seed } => seed.stream(row).below(tails) * span + row,
+            Self::Tails { runs, span, seed } => seed.stream(row).below(runs) * span + row,
             Self::Waves { generation, ref places } => {
-                let (place, width) = (places.at(row), places.len() / STRIPES);
+                let place = places.at(row);
+                let width = places.len() / STRIPES;
                 let offset = place & (width - 1);
                 (place - offset) * PHASES + row / generation % PHASES * width + offset
             }

@@ -27,8 +27,6 @@ pub(crate) struct ScanLength {
 }
 
 impl ScanLength {
-    pub(crate) const MAX: u64 = 1_000_000_000;
-
     pub(crate) fn fixed(rows: u32) -> Self {
         Self { min: rows, max: rows, distribution: Distribution::Uniform }
     }

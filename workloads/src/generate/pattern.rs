@@ -47,7 +47,9 @@ pub(crate) struct Pattern {
 impl Pattern {
     /// These kinds in turn.
     pub(crate) fn cycle(kinds: &[Kind]) -> Self {
-        let (mut slots, mut insert_slots, mut deletes) = (Vec::new(), Vec::new(), 0);
+        let mut slots = Vec::new();
+        let mut insert_slots = Vec::new();
+        let mut deletes = 0;
         for (at, &kind) in (0..).zip(kinds) {
             slots.push(Slot { kind, inserts: insert_slots.len() as u16, deletes });
             match kind {

@@ -1,6 +1,8 @@
 //! Spreads `--reads` evenly among a generator's own operations.
 
-use crate::error::{Error, require};
+use smo_text::require;
+
+use crate::error::Error;
 
 const PARTS: u64 = 10_000;
 

@@ -1,7 +1,9 @@
 //! Which of *n* things an operation picks.
 
 use super::{Rng, Zipf};
-use crate::error::{Error, require};
+use smo_text::require;
+
+use crate::error::Error;
 use crate::spec::{RandSpec, RandType};
 
 /// YCSB's `zipfian` draws from this many items whatever the table's size, then hashes.

@@ -20,6 +20,11 @@ pub(crate) fn scramble(mut z: u64) -> u64 {
     z ^ (z >> 31)
 }
 
+/// Tells one series of words from another.
+pub(crate) fn digest(words: impl Iterator<Item = u64>) -> u64 {
+    words.fold(1, |hash, word| scramble(hash ^ word).wrapping_add(1))
+}
+
 /// A family of independent random streams, one for each number.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Seed(u64);

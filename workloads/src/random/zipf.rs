@@ -49,7 +49,8 @@ impl Zipf {
 
     /// The integral of the weight from 1 to `x`. `expm1` keeps it accurate near exponent 1.
     fn area(&self, x: f64) -> f64 {
-        let (q, log) = (1.0 - self.exponent, libm::log(x));
+        let q = 1.0 - self.exponent;
+        let log = libm::log(x);
         if q == 0.0 { log } else { libm::expm1(q * log) / q }
     }
 

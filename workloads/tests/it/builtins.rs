@@ -112,7 +112,10 @@ fn a_seed_always_gives_the_same_keys() {
         (keys.fold(0u64, |hash, key| hash.wrapping_mul(31).wrapping_add(key)) % 100_000) as u32
     };
     let named: Vec<u32> = builtins().iter().map(|builtin| hash(builtin.name, 1, None)).collect();
-    let drawn = RandType::ALL.map(|(_, rand_type)| hash("point-select", 1, Some(rand_type)));
+    let drawn = <RandType as clap::ValueEnum>::value_variants()
+        .iter()
+        .map(|&rand_type| hash("point-select", 1, Some(rand_type)))
+        .collect::<Vec<_>>();
     assert_eq!(named, [58928, 39263, 83476, 68140, 6884, 131, 42944, 71130, 61848]);
     assert_eq!(drawn, [61848, 79092, 53018, 61106, 19688, 31608, 34894]);
     assert_ne!(hash("random", 2, None), named[1]);

@@ -57,7 +57,8 @@ proptest! {
         }
         let results = with_file("file", bytes, |path| {
             let keys = spec("keys", |spec| {
-                (spec.keys, spec.key_column) = (Some(path.into()), column.map(Into::into));
+                spec.keys = Some(path.into());
+                spec.key_column = column.map(Into::into);
             });
             [build(&keys), build(&spec(path, |spec| spec.events = Some(20)))]
         });

@@ -11,8 +11,10 @@ const DRAWS: u64 = 100_000;
 /// Puts of keys drawn from 1 to `range`.
 fn draws(rand_type: RandType, exponent: f64, range: u64) -> Workload {
     workload("random", |spec| {
-        (spec.events, spec.key_range) = (Some(DRAWS), Some(range));
-        (spec.rand.rand_type, spec.rand.rand_zipfian_exp) = (Some(rand_type), Some(exponent));
+        spec.events = Some(DRAWS);
+        spec.key_range = Some(range);
+        spec.rand.rand_type = Some(rand_type);
+        spec.rand.rand_zipfian_exp = Some(exponent);
     })
 }
 

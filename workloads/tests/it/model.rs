@@ -78,10 +78,12 @@ fn every_workload_leaves_the_rows_it_promises() {
 #[test]
 fn every_distribution_leaves_the_rows_it_promises() {
     let mix = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/all-operations.toml");
-    for (_, rand_type) in RandType::ALL {
+    for &rand_type in <RandType as clap::ValueEnum>::value_variants() {
         for name in [mix, "random"] {
             check(&workload(name, |spec| {
-                (spec.rows, spec.events, spec.key_range) = (Some(200), Some(2_000), Some(900));
+                spec.rows = Some(200);
+                spec.events = Some(2_000);
+                spec.key_range = Some(900);
                 spec.rand.rand_type = Some(rand_type);
             }));
         }

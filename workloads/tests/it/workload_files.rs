@@ -44,7 +44,8 @@ fn toml_sets_the_mix_and_flags_override_it() {
     assert_eq!(kinds(&file), [500, 1_000, 500]);
 
     let flags = read(TOML, |spec| {
-        (spec.rows, spec.value_size) = (Some(700), Some(9));
+        spec.rows = Some(700);
+        spec.value_size = Some(9);
         spec.rand.rand_type = Some(RandType::Uniform);
     })
     .unwrap();

@@ -9,14 +9,15 @@ use serde_json::{Value, json};
 use smo_runtime::{LatchId, Mode};
 
 use super::spans::{Doing, Span, Timeline};
-use crate::config::Config;
+use crate::run::config::Config;
 
 /// How every trace begins, whatever its version.
 pub(super) const START: &str = r#"{"otherData":{"generator":"smo-bench","#;
 const FORMAT: u32 = 1;
 
 pub(super) fn write(out: &mut impl Write, timeline: &Timeline, config: &Config) -> io::Result<()> {
-    let (simulated, record) = (config.simulated(), json!(config.record()));
+    let simulated = config.simulated();
+    let record = json!(config.record());
     write!(out, r#"{START}"format":{FORMAT},"simulated":{simulated},"config":{record}}},"#)?;
     write!(out, r#""displayTimeUnit":"ns","traceEvents":["#)?;
     let mut separator = "";
@@ -25,7 +26,8 @@ pub(super) fn write(out: &mut impl Write, timeline: &Timeline, config: &Config) 
         let name = format!("{}{}", thread.name, if simulated { " (simulated)" } else { "" });
         let mut emit = |mut event: Value| {
             // Perfetto keeps number 0 for the idle process.
-            (event["pid"], event["tid"]) = (json!(thread.id + 1), json!(thread.id + 1));
+            event["pid"] = json!(thread.id + 1);
+            event["tid"] = json!(thread.id + 1);
             write!(out, "{}\n{event}", std::mem::replace(&mut separator, ","))
         };
         emit(json!({"ph": "M", "name": "process_name", "args": {"name": name}}))?;
@@ -50,7 +52,8 @@ fn events(&Span { doing, start_ns, end_ns }: &Span, id: u64) -> Vec<Value> {
             vec![json!({"ph": "X", "cat": "smo", "name": name, "ts": ts, "dur": dur})]
         }
         Doing::Waiting(latch) => {
-            let (name, args) = (format!("wait for {}", class(latch)), args(latch));
+            let name = format!("wait for {}", class(latch));
+            let args = args(latch);
             vec![
                 json!({"ph": "X", "cat": "wait", "name": name, "ts": ts, "dur": dur, "args": args}),
             ]
@@ -61,7 +64,8 @@ fn events(&Span { doing, start_ns, end_ns }: &Span, id: u64) -> Vec<Value> {
                 Mode::SharedExclusive => "SX",
                 _ => "X",
             };
-            let (name, args) = (format!("{} {mode}", class(latch)), args(latch));
+            let name = format!("{} {mode}", class(latch));
+            let args = args(latch);
             // With a plain `id`, Perfetto would file all threads' holds together.
             let id = json!({"local": id});
             vec![

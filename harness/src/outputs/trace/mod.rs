@@ -13,10 +13,12 @@ use std::sync::Arc;
 
 use smo_store::Arena;
 use smo_text::format::{count, nanos};
+use smo_text::require;
 
-use crate::config::Config;
-use crate::error::{Error, Result, require};
-use crate::{console, measure};
+use crate::error::{Error, Result};
+use crate::outputs::console;
+use crate::run::config::Config;
+use crate::run::measure;
 use spans::{Recording, Tracer};
 
 /// A run that is not held back by `--rate` fills the timeline well within this.
@@ -26,10 +28,11 @@ const LONGEST_NS: u64 = 1_000_000_000;
 pub(crate) fn write(path: &Path, config: &Config, arena: &Arena) -> Result<()> {
     check_writable(path)?;
     let mut traced = config.clone();
-    if traced.timing.rate.is_none() {
-        traced.timing.time_ns = Some(config.timing.time_ns.unwrap_or(u64::MAX).min(LONGEST_NS));
+    if traced.settings.timing.rate.is_none() {
+        traced.settings.timing.time_ns =
+            Some(config.settings.timing.time_ns.unwrap_or(u64::MAX).min(LONGEST_NS));
     }
-    let recording = Arc::new(Recording::new(config.timing.warmup_ns.unwrap_or(0)));
+    let recording = Arc::new(Recording::new(config.settings.timing.warmup_ns.unwrap_or(0)));
     // The timeline of a repeat that fails is the one most worth reading.
     let ran = measure::once(&traced, arena, Arc::new(Tracer(recording.clone()))).map(drop);
     if ran.as_ref().is_err_and(|error| !matches!(error, Error::Failed(_))) {

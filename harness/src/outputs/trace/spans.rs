@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use smo_runtime::{Event, LatchId, Mode, Observer};
 
-use crate::measure::Watch;
+use crate::run::measure::Watch;
 
 /// About 20 MB of JSON.
 const MAX_SPANS: u64 = 100_000;
@@ -74,12 +74,14 @@ impl Recording {
     pub(super) fn timeline(&self) -> Timeline {
         let mut threads =
             std::mem::take(&mut *self.ended.lock().unwrap_or_else(PoisonError::into_inner));
-        let (start_ns, end_ns) = (self.start_ns(), self.full_at_ns.load(Relaxed));
+        let start_ns = self.start_ns();
+        let end_ns = self.full_at_ns.load(Relaxed);
         let clip = |ns: u64| ns.min(end_ns).saturating_sub(start_ns);
         threads.sort_by_key(|thread| thread.id);
         for ThreadSpans { spans, .. } in &mut threads {
             for span in spans.iter_mut() {
-                (span.start_ns, span.end_ns) = (clip(span.start_ns), clip(span.end_ns));
+                span.start_ns = clip(span.start_ns);
+                span.end_ns = clip(span.end_ns);
             }
             // They were noted as they ended, so of two alike the outer came last.
             spans.reverse();

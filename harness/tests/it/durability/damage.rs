@@ -49,7 +49,8 @@ fn the_samples_recover() {
 #[test]
 fn a_page_that_recovery_itself_tore_is_restored_from_its_copy() {
     let done = sample("innodb", |_| {});
-    let (whole, written) = (recover(done.path()), contents(done.path()));
+    let whole = recover(done.path());
+    let written = contents(done.path());
     let torn = sample("innodb", |files| {
         file(files, "doublewrite.smo").clone_from(&written["doublewrite.smo"]);
         file(files, "data.smo")[ROOT..][..512].copy_from_slice(&written["data.smo"][ROOT..][..512]);

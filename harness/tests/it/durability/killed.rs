@@ -29,12 +29,15 @@ fn key_of(worker: u64, nth: u64) -> Key {
 fn insert_until_killed(protocol: &str, dir: &Path) {
     let mut config = StoreConfig::new(4096, 100_000, WORKERS as usize);
     config.expected = 0;
-    let (cx, store) = (Context::<Native>::alone(), Store::new(&Arena::default(), config).unwrap());
-    let (choice, shape) = (Protocols::built_in().parse(protocol).unwrap(), Shape::new(4096, 8, 8));
+    let cx = Context::<Native>::alone();
+    let store = Store::new(&Arena::default(), config).unwrap();
+    let choice = Protocols::built_in().parse(protocol).unwrap();
+    let shape = Shape::new(4096, 8, 8);
     let tree = choice.create(&cx, &store, LayoutKind::InnoDb, shape.capped(4)).unwrap();
     let commit = if protocol == "blink" { Commit::Fsync } else { Commit::Write };
     let mut settings = LogSettings::new(commit, Growth::Ahead);
-    (settings.log_bytes, settings.growth_bytes) = (64 << 10, 64 << 10);
+    settings.log_bytes = 64 << 10;
+    settings.growth_bytes = 64 << 10;
     let log =
         store.start_log(&cx, Arc::new(Folder::create(dir).unwrap()), settings, protocol).unwrap();
     let crew = Crew::new(&[&*tree], WORKERS as usize, Wait::Park);
@@ -54,8 +57,8 @@ fn insert_until_killed(protocol: &str, dir: &Path) {
 fn keys_in(dir: &Path) -> BTreeSet<Key> {
     let folder = Arc::new(Folder::open(dir).unwrap());
     let recovery = Recovery::read(folder, &Arena::default(), 1 << 30).unwrap();
-    let (choice, stored) =
-        (Protocols::built_in().parse(&recovery.protocol).unwrap(), recovery.trees[0]);
+    let choice = Protocols::built_in().parse(&recovery.protocol).unwrap();
+    let stored = recovery.trees[0];
     let tree =
         choice.create(&Context::alone(), &recovery.store, stored.layout, stored.shape).unwrap();
     let mut keys = BTreeSet::new();

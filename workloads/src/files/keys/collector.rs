@@ -3,8 +3,8 @@
 use smo_text::format::{bytes, count};
 
 use super::cell::Key;
-use super::list::KeyList;
 use crate::error::Problem;
+use crate::key_list::KeyList;
 
 /// The most keys in a file.
 const MAX_KEYS: u64 = 4_000_000_000;

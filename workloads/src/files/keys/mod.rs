@@ -3,15 +3,12 @@
 mod cell;
 mod collector;
 mod layout;
-mod list;
 mod records;
 mod sosd;
 mod splitter;
 mod table;
 
 use std::path::Path;
-
-pub(crate) use list::KeyList;
 
 use crate::error::{Error, Problem};
 use crate::recipe::{Order, Recipe};
@@ -31,7 +28,7 @@ pub(crate) fn read_keys(path: &Path, spec: &Spec, setting: &Setting) -> Result<R
             (None, column) => table::read(path, column, &mut keys, &mut warnings)?,
         }
         let list = keys.finish(&mut warnings)?;
-        let digest = Some(super::digest(list.iter()));
+        let digest = Some(crate::random::digest(list.iter()));
         Ok(Recipe { digest, warnings, ..Recipe::inserts(Order::Listed(list.into())) })
     };
     read().map_err(|problem| problem.in_file(path))

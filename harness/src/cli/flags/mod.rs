@@ -1,0 +1,16 @@
+//! The flags that several commands share.
+
+mod format;
+mod grid;
+mod log;
+mod machine;
+mod plot;
+mod run;
+mod table;
+mod timing;
+mod tree;
+
+pub(super) use format::Format;
+pub(super) use grid::Grid;
+pub(super) use plot::PlotFlags;
+pub(super) use run::RunFlags;

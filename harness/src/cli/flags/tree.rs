@@ -1,0 +1,43 @@
+//! Flags that choose the tree.
+
+use smo_protocols::{Choice, Protocols};
+use smo_store::LayoutKind;
+use smo_text::flags;
+
+use crate::error::{Error, Result};
+use crate::run::settings::TreeSettings;
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Tree")]
+pub(crate) struct TreeFlags {
+    /// The protocol, such as blink or blink:allocator=off; `bench list` shows all
+    #[arg(long, value_name = "NAME[:OPTION=VALUE…]")]
+    protocol: Option<String>,
+    /// How records lie in a page
+    #[arg(long, default_value = "innodb", value_parser = flags::named::<LayoutKind>("layout"))]
+    layout: LayoutKind,
+    /// Bytes in a page: a power of two from 4KiB to 64KiB
+    #[arg(long, value_name = "BYTES", default_value = "16KiB", value_parser = flags::size)]
+    page_size: usize,
+    /// The most records in a page, so that few keys make a deep tree
+    #[arg(long, value_name = "N", value_parser = flags::count_in::<usize>(4..=65_536))]
+    record_cap: Option<usize>,
+    /// How full the loaded leaves are; random inserts would leave them at 69 [default: 100]
+    #[arg(long, value_name = "PERCENT", value_parser = flags::count_in::<usize>(1..=100))]
+    fill: Option<usize>,
+}
+
+impl TreeFlags {
+    pub(super) fn protocol(&self, known: &Protocols) -> Result<Choice> {
+        let Some(text) = &self.protocol else {
+            let names: Vec<_> = known.iter().map(|choice| choice.info().name).collect();
+            return Err(Error::Input(format!("give --protocol, one of {}", names.join(", "))));
+        };
+        Ok(known.parse(text)?)
+    }
+
+    pub(super) fn settings(&self) -> TreeSettings {
+        let Self { layout, page_size, record_cap, fill, .. } = *self;
+        TreeSettings { layout, page_size, record_cap, fill }
+    }
+}

@@ -1,0 +1,146 @@
+//! Results as text for people: the answer first, and then why.
+
+use smo_results::{RunResult, TreeShape, printable};
+use smo_runtime::Count;
+use smo_text::format::{bytes, count, nanos, number, percent, plural};
+
+use super::table_report;
+use crate::run::counters::{Counted, Counter};
+use crate::run::driver::IntervalReport;
+
+/// The report of `bench run`.
+pub(crate) fn text(result: &RunResult) -> String {
+    let lines = [
+        ("TPS", Some(throughput(result))),
+        ("offered", result.offered_tps.map(offered)),
+        ("latency", Some(latency(result))),
+        ("splits", Some(structure(result))),
+        ("log", log(result)),
+        ("waiting", Some(waiting(result))),
+    ];
+    let lines = lines.into_iter().chain(table_report::lines(result));
+    let lines = lines.filter_map(|(label, text)| Some(line(label, &text?)));
+    let lines = lines.collect::<String>();
+    let tree = tree(result.verified, &result.tree);
+    format!("{}\n\n{lines}{tree}", printable(&heading(result)))
+}
+
+/// A labelled line of a report.
+pub(crate) fn line(label: &str, text: &str) -> String {
+    format!("  {label:<8} {text}\n")
+}
+
+/// A line of `--report-interval`.
+pub(crate) fn interval(interval: &IntervalReport, percentiles: &[f64]) -> String {
+    let IntervalReport { start_ns, end_ns, ref latencies, simulated } = *interval;
+    let mark = if simulated { " simulated" } else { "" };
+    let when = format!("[ {}{mark} ]", nanos(end_ns as f64));
+    if latencies.events() == 0 {
+        return format!("{when} no transaction completed");
+    }
+    let tps = latencies.events() as f64 * 1e9 / end_ns.saturating_sub(start_ns).max(1) as f64;
+    let percentiles = if percentiles.is_empty() { &[95.0] } else { percentiles };
+    let figures = percentiles.iter().map(|&at| (at, latencies.at(at)));
+    format!("{when} TPS {}   {}", number(tps), tail(figures, latencies.summary().max))
+}
+
+fn heading(result: &RunResult) -> String {
+    let config = &result.config;
+    let machine = &result.machine;
+    let cores = match result.simulated {
+        true => format!("{} of {}", plural(machine.cores as usize, "simulated core"), machine.name),
+        false => plural(machine.cores as usize, "core"),
+    };
+    let threads = plural(config.threads as usize, "thread");
+    let events = plural(result.events as usize, "transaction");
+    format!("{}, {}, {threads} on {cores}, {events}", config.protocol, config.workload)
+}
+
+fn throughput(result: &RunResult) -> String {
+    let mark = if result.simulated { " simulated" } else { "" };
+    let each = || result.repeats.iter().map(|repeat| repeat.tps);
+    let least = each().fold(result.tps, f64::min);
+    let most = each().fold(result.tps, f64::max);
+    let detail = match result.repeats.len() {
+        0 | 1 => format!("in {}", nanos(result.elapsed_ns as f64)),
+        repeats => format!("{repeats} repeats: {} to {}", number(least), number(most)),
+    };
+    format!("{}{mark}   ({detail})", number(result.tps))
+}
+
+fn offered(tps: f64) -> String {
+    format!("{} a second; latency counts from each scheduled start", number(tps))
+}
+
+fn latency(result: &RunResult) -> String {
+    if result.events == 0 {
+        return "none: no transaction completed. Raise --time or --rate.".into();
+    }
+    let latency = result.latency_ns;
+    let figures = match result.percentiles.as_slice() {
+        [] => vec![(50.0, latency.p50), (95.0, latency.p95), (99.0, latency.p99)],
+        asked => asked.iter().map(|at| (at.percentile, at.ns)).collect(),
+    };
+    format!("avg {}   {}", nanos(latency.avg as f64), tail(figures, latency.max))
+}
+
+/// `P50 4.1 µs   P95 7.9 µs   max 41 ms`.
+fn tail(percentiles: impl IntoIterator<Item = (f64, u64)>, max_ns: u64) -> String {
+    let figure = |(percentile, ns)| format!("P{percentile} {}   ", nanos(ns as f64));
+    let figures: String = percentiles.into_iter().map(figure).collect();
+    format!("{figures}max {}", nanos(max_ns as f64))
+}
+
+fn structure(result: &RunResult) -> String {
+    let [leaf, inner] = [Count::LeafSplits, Count::InnerSplits].map(|it| count(it.of(result)));
+    let mut parts = vec![format!("{leaf} leaf, {inner} inner")];
+    if Count::Merges.of(result) > 0 {
+        parts.push(plural(Count::Merges.of(result) as usize, "merge"));
+    }
+    let only_inserts = Counter::Puts.of(result) == result.events && Counter::Gets.of(result) == 0;
+    let each = if only_inserts { "an insert" } else { "a transaction" };
+    let descents = Count::Descents.of(result) as f64 / result.events.max(1) as f64;
+    let decimals = if descents < 0.95 { 2 } else { 1 };
+    parts.push(format!("{descents:.decimals$} descents {each}"));
+    if Count::Restarts.of(result) > 0 {
+        parts.push(plural(Count::Restarts.of(result) as usize, "restart"));
+    }
+    parts.join(";  ")
+}
+
+/// What the log and the data file did, if the run had them.
+fn log(result: &RunResult) -> Option<String> {
+    let redo = Counter::LogBytes.find(result)?;
+    let mut parts = Vec::new();
+    let counted = |counter: Counter, noun| plural(counter.of(result) as usize, noun);
+    if redo > 0 {
+        let writes = counted(Counter::LogWrites, "write");
+        let syncs = counted(Counter::LogSyncs, "sync");
+        parts.push(format!("{} of redo in {writes} and {syncs}", bytes(redo)));
+        parts.push(counted(Counter::Checkpoints, "checkpoint"));
+    }
+    parts.push(format!("the file grew {}", counted(Counter::FileGrowths, "time")));
+    Some(parts.join(";  "))
+}
+
+/// The share of the workers' time that each class of latch took, greatest first.
+fn waiting(result: &RunResult) -> String {
+    let mut classes: Vec<_> = result.wait_ns.iter().filter(|&(_, &ns)| ns > 0).collect();
+    classes.sort_by_key(|&(_, &ns)| std::cmp::Reverse(ns));
+    let share = |(class, &ns): (&String, &u64)| {
+        let share = ns as f64 / result.thread_ns.max(1) as f64;
+        format!("{} {}", class.replace('_', " "), percent(share))
+    };
+    let shares: Vec<String> = classes.into_iter().map(share).collect();
+    if shares.is_empty() { "none".into() } else { shares.join("   ") }
+}
+
+/// The line on the final tree.
+pub(crate) fn tree(verified: bool, tree: &TreeShape) -> String {
+    if !verified {
+        return line("tree", "not verified: this protocol stores nothing");
+    }
+    let rows = plural(tree.rows as usize, "row");
+    let fill = percent(tree.leaf_fill);
+    line("verified", &format!("{rows}, height {}, leaves {fill} full", tree.height))
+}

@@ -1,0 +1,128 @@
+//! Settings, checked as a whole and sized. Whatever is wrong with them is found here, before any work.
+
+use smo_protocols::Choice;
+use smo_results::{Doubt, RunConfig, Warning};
+use smo_runtime::{Machine, Simulation};
+use smo_store::{Commit, Growth};
+use smo_text::format::{nanos, plural};
+use smo_text::name_of;
+
+use super::budget::Budget;
+use super::host;
+use super::job::Job;
+use super::settings::{Durability, MAX_THREADS, Settings, Timing};
+use crate::error::{Error, Result};
+
+/// More virtual time than this takes minutes to simulate.
+const LONG_SIMULATION_NS: u64 = 500_000_000;
+
+/// One configuration that is ready to run.
+#[derive(Clone)]
+pub(crate) struct Config {
+    pub(crate) settings: Settings,
+    pub(crate) threads: usize,
+    pub(crate) repeat: u32,
+    pub(crate) job: Job,
+    pub(crate) budget: Budget,
+}
+
+impl Config {
+    /// Checks the settings, and reads the files that they name.
+    pub(crate) fn new(settings: Settings) -> Result<Self> {
+        if settings.durability.logs() {
+            check_can_log(&settings.protocol)?;
+        }
+        let threads = settings.threads.unwrap_or(settings.platform.cores().min(MAX_THREADS));
+        let repeat =
+            settings.repeat.unwrap_or(if settings.platform.is_simulated() { 1 } else { 5 });
+        let job = Job::new(&settings)?;
+        let budget = Budget::new(&job, &settings, threads, host::available_bytes())?;
+        Ok(Self { settings, threads, repeat, job, budget })
+    }
+
+    pub(crate) fn simulated(&self) -> bool {
+        self.settings.platform.is_simulated()
+    }
+
+    /// Every setting, as a result records them.
+    pub(crate) fn record(&self) -> RunConfig {
+        let settings = &self.settings;
+        let mut record = RunConfig {
+            protocol: settings.protocol.to_string(),
+            workload: self.job.name().into(),
+            threads: self.threads as u32,
+            layout: name_of(&settings.tree.layout),
+            seed: settings.workload.seed,
+            settings: Default::default(),
+        };
+        self.job.record(&mut record);
+        if settings.timing.open_ended {
+            record.settings.shift_remove("events");
+        }
+        record.set("page_size", settings.tree.page_size);
+        record.set("wait", name_of(&settings.wait));
+        settings.durability.record(&mut record);
+        settings.timing.record(&mut record);
+        settings.platform.record(&mut record);
+        record.set("repeat", self.repeat);
+        record
+    }
+
+    /// A result without figures.
+    pub(crate) fn blank_result(&self) -> smo_results::RunResult {
+        let machine = self.settings.platform.describe();
+        smo_results::RunResult::new(self.record(), machine, self.simulated())
+    }
+
+    /// The reasons to doubt the figures that are known before the run.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
+        let on_input = self.job.warnings().iter().map(|text| Doubt::Other.because(text));
+        on_input.chain(self.crowding()).chain(self.syncs_in_memory())
+    }
+
+    /// What the user should hear before a run that takes far longer than it seems to.
+    pub(crate) fn notice(&self) -> Option<String> {
+        let Timing { time_ns, warmup_ns, open_ended, rate, .. } = self.settings.timing;
+        let ns = time_ns.filter(|_| open_ended).unwrap_or(0) + warmup_ns.unwrap_or(0);
+        (self.simulated() && rate.is_none() && ns >= LONG_SIMULATION_NS).then(|| {
+            let time = nanos(ns as f64);
+            format!("note: simulating {time} can take many minutes. --time 20ms is often enough.")
+        })
+    }
+
+    fn crowding(&self) -> Option<Warning> {
+        let cores = self.settings.platform.cores();
+        let wanted = self.threads.min(Simulation::MAX_CORES);
+        let mend = if !self.simulated() && wanted <= Machine::default().cores() {
+            format!(" Add --simulate for {wanted} cores.")
+        } else if wanted > cores {
+            format!(" Use --cores {wanted} to simulate that many.")
+        } else {
+            String::new()
+        };
+        (self.threads > cores).then(|| {
+            let sharing =
+                format!("{} share {}", plural(self.threads, "thread"), plural(cores, "core"));
+            Doubt::Crowded.because(format!("{sharing}, so this understates contention.{mend}"))
+        })
+    }
+
+    fn syncs_in_memory(&self) -> Option<Warning> {
+        let Durability { log, data_dir } = &self.settings.durability;
+        let syncs = log.commit == Commit::Fsync || log.growth == Growth::Inline;
+        let folder = data_dir.clone().unwrap_or_else(std::env::temp_dir);
+        (syncs && !self.simulated() && host::is_in_memory(&folder)).then(|| {
+            Doubt::SyncsInMemory.because(format!(
+                "{} is in memory, where a sync costs nothing. Point --data-dir or TMPDIR at a disk.",
+                folder.display()
+            ))
+        })
+    }
+}
+
+fn check_can_log(protocol: &Choice) -> Result<()> {
+    let info = protocol.info();
+    let refusal = |reason| format!("{protocol} cannot run with a log: {reason}. Use --log off");
+    let reason = info.refuses_log.or((!info.keeps_rows).then_some("it stores nothing"));
+    reason.map_or(Ok(()), |reason| Err(Error::Input(refusal(reason))))
+}

@@ -1,0 +1,279 @@
+//! The timed loop.
+//!
+//! It reads the clock once a transaction: each one's end is the next one's start. A latency thus
+//! includes the harness's own work, which `rehearsal` measures.
+
+use std::ops::Range;
+
+use smo_runtime::Runtime;
+use smo_store::{Context, Result};
+
+use super::holdings::{Holding, Snapshot};
+use super::intervals::OpenInterval;
+use super::pace::{self, Pace};
+use super::phase::Phase;
+use super::{Driver, Recorder, Transactions};
+use crate::run::interrupt;
+
+/// One worker's memory, made before the clock starts, and all that it has noted.
+pub(crate) struct Worker<S> {
+    id: usize,
+    pub(crate) state: S,
+    pub(crate) recorder: Recorder,
+    /// When it was done, on the run's clock.
+    pub(crate) end_ns: u64,
+    snapshot: Snapshot,
+    pace: Option<Pace>,
+}
+
+/// A phase, as one worker goes through it.
+struct PhaseBounds<'a, R: Runtime> {
+    phase: &'a Phase<R>,
+    /// The event that the phase's number 0 stands for.
+    first: u64,
+    /// The phase's numbers are below this.
+    limit: u64,
+    time_ns: Option<u64>,
+    /// Whether transactions are recorded.
+    measured: bool,
+    interval: Option<OpenInterval<'a>>,
+}
+
+/// A worker in a phase.
+struct WorkerLoop<'a, 'd, R: Runtime, T: Transactions<R>> {
+    driver: &'a Driver<'d, R>,
+    transactions: &'a T,
+    cx: &'a Context<R>,
+    worker: &'a mut Worker<T::State>,
+    bounds: PhaseBounds<'a, R>,
+    start_ns: u64,
+    deadline_ns: u64,
+    /// The last reading of the clock.
+    now_ns: u64,
+}
+
+impl<R: Runtime> Driver<'_, R> {
+    /// The memory of worker number `worker`.
+    pub(crate) fn worker<T: Transactions<R>>(&self, work: &T, worker: usize) -> Worker<T::State> {
+        Worker {
+            id: worker,
+            state: work.state(worker),
+            recorder: Recorder::new(),
+            end_ns: 0,
+            snapshot: Snapshot::new(self.extent.workers),
+            pace: self.timing.rate.map(|rate| Pace::new(rate, self.extent.seed, worker)),
+        }
+    }
+
+    /// Does one worker's share of the run.
+    pub(crate) fn work<T: Transactions<R>>(
+        &self,
+        transactions: &T,
+        cx: &Context<R>,
+        worker: &mut Worker<T::State>,
+    ) -> Result<()> {
+        let time_ns = self.timing.time_ns;
+        let interval = self.intervals.as_deref().map(|all| OpenInterval::new(all, worker.id));
+        if self.timing.warmup_ns.is_some() {
+            self.warm_up(transactions, cx, worker)?;
+        }
+        let phase = &self.measured;
+        let first = self.warmup_events();
+        let limit = self.measured_limit();
+        let bounds = PhaseBounds { phase, first, limit, time_ns, measured: true, interval };
+        WorkerLoop::new(self, transactions, cx, worker, bounds).run()
+    }
+
+    /// Runs unrecorded, and waits until all workers have, so that no transaction straddles the start.
+    fn warm_up<T: Transactions<R>>(
+        &self,
+        transactions: &T,
+        cx: &Context<R>,
+        worker: &mut Worker<T::State>,
+    ) -> Result<()> {
+        let phase = &self.warmup;
+        let limit = self.warmup_limit();
+        let time_ns = self.timing.warmup_ns;
+        let bounds =
+            PhaseBounds { phase, first: 0, limit, time_ns, measured: false, interval: None };
+        let warmed = WorkerLoop::new(self, transactions, cx, worker, bounds).run();
+        transactions.reset(&mut worker.state);
+        worker.snapshot.forget();
+        worker.recorder.order_wait_ns = 0;
+        worker.recorder.claim_ns = 0;
+        self.warmed.add(cx, 1);
+        self.warmed.idle_until(cx, |workers| workers == self.extent.workers as u64);
+        cx.take_tally();
+        warmed
+    }
+}
+
+impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
+    fn new(
+        driver: &'a Driver<'d, R>,
+        transactions: &'a T,
+        cx: &'a Context<R>,
+        worker: &'a mut Worker<T::State>,
+        bounds: PhaseBounds<'a, R>,
+    ) -> Self {
+        let start_ns = bounds.phase.begin(cx);
+        let deadline_ns = bounds.time_ns.map_or(u64::MAX, |ns| start_ns + ns);
+        Self {
+            driver,
+            transactions,
+            cx,
+            worker,
+            bounds,
+            start_ns,
+            deadline_ns,
+            now_ns: cx.now_ns(),
+        }
+    }
+
+    fn run(mut self) -> Result<()> {
+        let result =
+            if self.worker.pace.is_some() { self.serve_arrivals() } else { self.flat_out() };
+        self.driver.holdings.show(self.worker.id, Holding::NOTHING);
+        self.transactions.idle(self.cx);
+        self.worker.end_ns = self.now_ns;
+        self.worker.recorder.settle();
+        if let Some(interval) = self.bounds.interval {
+            interval.finish();
+        }
+        result
+    }
+
+    /// Starts each transaction as soon as the last has ended.
+    fn flat_out(&mut self) -> Result<()> {
+        let mut batch = 0..0;
+        while self.may_go_on() {
+            batch = self.claim(batch.end);
+            if batch.is_empty() {
+                break;
+            }
+            for number in batch.clone() {
+                self.transact(number, None)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts each transaction when it arrives, or as soon after as it can.
+    fn serve_arrivals(&mut self) -> Result<()> {
+        let mut batch = 0..0;
+        let mut ended_ns = self.now_ns;
+        while let Some(due_ns) = self.await_arrival() {
+            batch = self.claim(batch.end);
+            if batch.is_empty() {
+                break;
+            }
+            self.transact(batch.start, Some(due_ns))?;
+            self.driver.holdings.show(self.worker.id, Holding::NOTHING);
+            ended_ns = self.now_ns;
+        }
+        if self.is_exhausted() {
+            // The phase ended with its last transaction, not when this worker woke and noticed.
+            self.now_ns = ended_ns;
+        }
+        Ok(())
+    }
+
+    /// Waits for the next arrival and returns its time, unless the phase ends first.
+    fn await_arrival(&mut self) -> Option<u64> {
+        let arrivals = &self.bounds.phase.arrivals;
+        let due_ns = self.start_ns + self.worker.pace.as_mut()?.next_ns(self.cx, arrivals);
+        while self.now_ns < due_ns && self.may_go_on() {
+            if self.is_exhausted() {
+                return None;
+            }
+            self.transactions.idle(self.cx);
+            pace::nap(self.cx, due_ns.min(self.deadline_ns) - self.now_ns);
+            self.now_ns = self.cx.now_ns();
+            if let Some(interval) = &mut self.bounds.interval {
+                interval.advance(self.now_ns.saturating_sub(self.start_ns));
+            }
+        }
+        self.may_go_on().then_some(due_ns)
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.bounds.phase.claimed() >= self.bounds.limit
+    }
+
+    #[inline(always)]
+    fn may_go_on(&self) -> bool {
+        self.now_ns < self.deadline_ns && !interrupt::requested()
+    }
+
+    /// Takes the next batch of numbers, none of them below `least`.
+    #[inline(always)]
+    fn claim(&mut self, least: u64) -> Range<u64> {
+        if self.transactions.is_ordered() {
+            self.driver.holdings.show(self.worker.id, Holding::claiming(least));
+        }
+        let batch = self.driver.timing.batch;
+        let first = self.bounds.phase.claim(self.cx, batch);
+        if R::SIMULATED {
+            self.worker.recorder.claim_ns += self.cx.now_ns() - self.now_ns;
+        }
+        first..(first + batch).min(self.bounds.limit)
+    }
+
+    /// Runs and records one transaction. Its latency counts from `due_ns`, if it had a set time.
+    #[inline(always)]
+    fn transact(&mut self, number: u64, due_ns: Option<u64>) -> Result<()> {
+        let Self { transactions, cx, .. } = *self;
+        let mut began_ns = due_ns.unwrap_or(self.now_ns);
+        let transaction = transactions.prepare(&mut self.worker.state, self.bounds.first + number);
+        if transactions.is_ordered() {
+            self.driver.holdings.show(self.worker.id, Holding::running(number));
+            // A predecessor in the warm-up has finished.
+            let earlier = transactions.predecessor(&transaction);
+            if let Some(earlier) = earlier.and_then(|event| event.checked_sub(self.bounds.first))
+                && !self.worker.snapshot.has_finished(&self.driver.holdings, earlier, number)
+            {
+                began_ns += self.await_predecessor(earlier, number);
+            }
+        }
+        cx.begin_transaction();
+        transactions.execute(cx, &mut self.worker.state, transaction)?;
+        if let Some(log) = self.driver.log {
+            log.commit(cx)?;
+        }
+        cx.complete();
+        self.now_ns = cx.now_ns();
+        if self.bounds.measured {
+            self.record(self.now_ns.saturating_sub(began_ns));
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn record(&mut self, latency_ns: u64) {
+        let at_ns = self.now_ns.saturating_sub(self.start_ns);
+        self.worker.recorder.record(at_ns, latency_ns);
+        if let Some(interval) = &mut self.bounds.interval {
+            if interval.advance(at_ns) {
+                self.now_ns = self.cx.now_ns();
+            }
+            interval.latencies.record(latency_ns, 1);
+        }
+    }
+
+    /// Waits until `earlier` has finished, and returns how long that took.
+    #[cold]
+    fn await_predecessor(&mut self, earlier: u64, own: u64) -> u64 {
+        /// Yields before sleeping, which leaves the core to the worker that is waited for.
+        const YIELDS: u32 = 64;
+        let since_ns = self.cx.now_ns();
+        self.transactions.idle(self.cx);
+        let mut polls = 0;
+        while !self.worker.snapshot.has_finished(&self.driver.holdings, earlier, own) {
+            polls += 1;
+            if polls <= YIELDS { R::yield_now(self.cx.local()) } else { self.cx.sleep(10_000) }
+        }
+        let waited_ns = self.cx.now_ns().saturating_sub(since_ns);
+        self.worker.recorder.order_wait_ns += waited_ns;
+        waited_ns
+    }
+}

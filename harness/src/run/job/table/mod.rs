@@ -1,0 +1,106 @@
+//! Workloads of transactions on a table of two trees.
+
+mod expected;
+mod figures;
+mod loaded;
+mod statements;
+
+pub(crate) use loaded::LoadedTable;
+use smo_results::RunConfig;
+use smo_store::Level;
+use smo_tables::Options;
+use smo_text::{name_of, require};
+use smo_workloads::{MAX_COUNT, TableMix, TableWorkload};
+
+use super::outline::{Outline, record_spec, spec_and_setting};
+use crate::error::Result;
+use crate::run::settings::{Load, Settings, TableSettings};
+
+/// What verification notes of each row.
+const CHECKER_BYTES: u64 = 64;
+/// Undo records, which pile up while a thread with an open snapshot has no core.
+const UNDO_BYTES: u64 = 32 << 20;
+
+/// A workload, and the table that it runs on.
+#[derive(Clone)]
+pub(crate) struct TableJob {
+    workload: TableWorkload,
+    options: Options,
+    range: u32,
+    load: Load,
+    pages: u64,
+}
+
+impl TableJob {
+    pub(super) fn new(mix: TableMix, settings: &Settings) -> Result<Self> {
+        let Settings { protocol, tree, .. } = settings;
+        let TableSettings { gpp, mvcc, range, load } = settings.table;
+        require!(tree.fill.is_none(), "a table is loaded by inserts; leave out --fill");
+        require!(
+            protocol.info().keeps_rows,
+            "{} reads back what it writes, and {protocol} stores nothing; choose another protocol",
+            mix.name()
+        );
+        require!(
+            mix != TableMix::Transfer || range.is_none(),
+            "transfer reads the whole table or single rows; leave --range out"
+        );
+        let (spec, setting) = spec_and_setting(settings);
+        let range = range.unwrap_or(TableSettings::DEFAULT_RANGE);
+        let workload = TableWorkload::new(mix, &spec, &setting, range)?;
+
+        let mut options = Options::new(gpp.unwrap_or_default(), mvcc.unwrap_or_default());
+        options.layout = tree.layout;
+        options.record_cap = tree.record_cap;
+        let mut pages = 0;
+        for shape in options.shapes(tree.page_size).map(|shape| protocol.shape(shape)) {
+            options.layout.check(&shape)?;
+            let [per_leaf, fan_out] = [Level::LEAF, Level::LEAF.above()]
+                .map(|level| options.layout.limits(&shape, level).capacity as u64);
+            // Every page is taken to be half full.
+            let leaves = (2 * u64::from(workload.rows())).div_ceil(per_leaf);
+            pages += leaves + leaves.div_ceil((fan_out / 2).max(2) - 1);
+        }
+        Ok(Self { workload, options, range, load: load.unwrap_or_default(), pages })
+    }
+}
+
+impl Outline for TableJob {
+    fn name(&self) -> &str {
+        self.workload.mix().name()
+    }
+
+    fn record(&self, record: &mut RunConfig) {
+        record_spec(self.workload.spec(), self.options.record_cap, record);
+        record.set("gpp", name_of(&self.options.gpp));
+        record.set("mvcc", name_of(&self.options.mvcc));
+        if self.workload.mix() != TableMix::Transfer {
+            record.set("range", self.range);
+        }
+        record.set("load", name_of(&self.load));
+    }
+
+    fn warnings(&self) -> &[String] {
+        &[]
+    }
+
+    fn events(&self) -> u64 {
+        self.workload.events()
+    }
+
+    fn max_events(&self) -> u64 {
+        MAX_COUNT
+    }
+
+    fn trees(&self) -> u64 {
+        2
+    }
+
+    fn pages(&self, _events: u64) -> u64 {
+        self.pages
+    }
+
+    fn memory_bytes(&self, _events: u64) -> u64 {
+        u64::from(self.workload.rows()) * CHECKER_BYTES + UNDO_BYTES
+    }
+}

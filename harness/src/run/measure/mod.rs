@@ -1,0 +1,17 @@
+//! One repeat of a configuration: load, timed run, verification.
+
+mod cores;
+mod doubts;
+mod files;
+mod outcome;
+mod repeat;
+mod series;
+#[cfg(test)]
+mod tests;
+mod timed;
+mod watch;
+
+pub(crate) use outcome::Outcome;
+pub(crate) use repeat::{join, once, silently, with_final_tree};
+pub(crate) use series::series;
+pub(crate) use watch::{Progress, Watch};

@@ -1,0 +1,97 @@
+//! What a repeat measured, as a result.
+
+use smo_results::{CURVE_PERCENTILES, Doubt, Interval, Percentile, RunResult, Warning};
+use smo_runtime::{Class, Count};
+use smo_text::format::nanos;
+
+use super::cores::Cores;
+use super::timed::Timed;
+use crate::run::config::Config;
+use crate::run::counters::{Counted, Gauge};
+use crate::run::driver::{IntervalReport, Latencies, Recorder};
+use crate::run::host;
+use crate::run::job::Loaded;
+
+/// One repeat's result, and the details that a result has no place for.
+pub(crate) struct Outcome {
+    pub(crate) result: RunResult,
+    /// Of all transactions.
+    pub(crate) latencies: Latencies,
+    /// Each worker's transactions, and the sum of their latencies in nanoseconds.
+    pub(crate) workers: Vec<(u64, u128)>,
+    /// Those of `--report-interval`.
+    pub(crate) intervals: Vec<IntervalReport>,
+}
+
+impl Outcome {
+    /// The figures of a run whose tree is yet to be verified.
+    pub(super) fn new<R: Cores, L: Loaded<R>>(
+        config: &Config,
+        loaded: &L,
+        timed: Timed<L::State>,
+    ) -> Self {
+        let mut all = Recorder::new();
+        timed.workers.iter().for_each(|worker| all.add(&worker.recorder));
+        let percentiles = |list: &[f64]| -> Vec<Percentile> {
+            list.iter().map(|&at| Percentile { percentile: at, ns: all.latencies.at(at) }).collect()
+        };
+
+        let mut result = config.blank_result();
+        result.commit = env!("SMO_BENCH_COMMIT").into();
+        result.command = host::command_line();
+        result.events = timed.events();
+        result.tps = result.events as f64 * 1e9 / timed.elapsed_ns as f64;
+        result.offered_tps = config.settings.timing.rate.map(|rate| rate as f64);
+        result.elapsed_ns = timed.elapsed_ns;
+        result.thread_ns = timed.elapsed_ns * config.threads as u64;
+        result.stolen_ns = timed.stolen_ns;
+        result.latency_ns = all.latencies.summary();
+        result.percentiles = percentiles(&config.settings.timing.percentiles);
+        result.latency_curve = percentiles(&CURVE_PERCENTILES);
+        result.timeline = match timed.intervals.as_slice() {
+            [] => all.timeline.clone().intervals(timed.elapsed_ns),
+            asked => asked
+                .iter()
+                .map(|it| Interval { end_ns: it.end_ns, events: it.latencies.events() })
+                .collect(),
+        };
+        let tally = &timed.tally;
+        Count::ALL.iter().for_each(|&count| count.add(tally.count(count), &mut result));
+        result.wait_ns =
+            Class::ALL.iter().map(|&it| (it.name().into(), tally.wait_ns(it))).collect();
+        Gauge::HarnessNs.set(R::harness_ns(config, loaded, &all), &mut result);
+        if loaded.is_ordered() {
+            Gauge::OrderWaitNs.set(all.order_wait_ns as f64, &mut result);
+        }
+        result.warn(config.warnings().chain(cut_short(config, &timed)));
+        result.repeats = vec![result.as_repeat()];
+
+        let each = timed.workers.iter().map(|worker| &worker.recorder.latencies);
+        let workers = each.map(|latencies| (latencies.events(), latencies.sum_ns)).collect();
+        loaded.report(timed.workers.into_iter().map(|worker| worker.state).collect(), &mut result);
+        Self { result, latencies: all.latencies, workers, intervals: timed.intervals }
+    }
+}
+
+/// Warnings for a phase that ran out of transactions before its time was up.
+fn cut_short<S>(config: &Config, timed: &Timed<S>) -> Vec<Warning> {
+    let cause = match config.budget.most_events < config.job.max_events() {
+        true => "a larger tree would not fit in memory. Shorten it, or lower --value-size".into(),
+        false => format!(
+            "{} has no more operations. Shorten it, or give the workload more rows or keys",
+            config.job.name()
+        ),
+    };
+    let warmup = config.settings.timing.warmup_ns.filter(|_| timed.warmup_ran_out);
+    let time = config
+        .settings
+        .timing
+        .time_ns
+        .filter(|_| config.settings.timing.open_ended && timed.ran_out);
+    let warn = |(doubt, phase, ns): (Doubt, &str, Option<u64>)| {
+        let time = nanos(ns? as f64);
+        Some(doubt.because(format!("the {phase} ended before its {time}, since {cause}.")))
+    };
+    let phases = [(Doubt::WarmupCutShort, "warm-up", warmup), (Doubt::RunCutShort, "run", time)];
+    phases.into_iter().filter_map(warn).collect()
+}

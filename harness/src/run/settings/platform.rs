@@ -1,0 +1,60 @@
+//! The cores that a run gets.
+
+use smo_results::RunConfig;
+use smo_runtime::{Constant, Machine};
+
+use crate::run::host;
+
+/// Real cores, or simulated ones.
+#[derive(Clone, Debug)]
+pub(crate) enum Platform {
+    Native,
+    Simulated {
+        machine: Machine,
+        cores: usize,
+        /// What `--machine` must say to get this machine again.
+        source: String,
+    },
+}
+
+impl Platform {
+    /// All the cores of `machine`.
+    pub(crate) fn simulating(machine: &Machine) -> Self {
+        let source = machine.name.clone();
+        Self::Simulated { machine: machine.clone(), cores: machine.cores(), source }
+    }
+
+    pub(crate) fn is_simulated(&self) -> bool {
+        matches!(self, Self::Simulated { .. })
+    }
+
+    pub(crate) fn cores(&self) -> usize {
+        match self {
+            Self::Native => host::cores(),
+            Self::Simulated { cores, .. } => *cores,
+        }
+    }
+
+    /// The machine, as a result names it.
+    pub(crate) fn describe(&self) -> smo_results::Machine {
+        match self {
+            Self::Native => host::describe(),
+            Self::Simulated { machine, cores, .. } => {
+                let mut described = smo_results::Machine::new(&machine.name, *cores as u32);
+                let prices: Vec<_> =
+                    Constant::ALL.iter().map(|&it| machine.get(it).to_bits()).collect();
+                described
+                    .details
+                    .insert("profile_digest".into(), smo_results::digest(prices).into());
+                described
+            }
+        }
+    }
+
+    pub(crate) fn record(&self, record: &mut RunConfig) {
+        if let Self::Simulated { cores, source, .. } = self {
+            record.set("machine", source.as_str());
+            record.set("cores", *cores);
+        }
+    }
+}

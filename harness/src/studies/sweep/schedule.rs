@@ -1,0 +1,109 @@
+//! Runs a sweep's points in a fair and fast order, and stores each result as it finishes.
+
+use std::sync::{Mutex, PoisonError};
+
+use indicatif::ProgressBar;
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use smo_results::{Folder, select};
+use smo_store::Arena;
+
+use super::points::Point;
+use crate::error::{Error, Result};
+use crate::outputs::ibd::Export;
+use crate::outputs::interval_log;
+use crate::outputs::{console, stored};
+use crate::run::host;
+use crate::run::measure::Outcome;
+use crate::studies::repeats::Repeats;
+
+/// The share of the available memory that simulations running side by side may fill.
+const MEMORY_SHARE: f64 = 0.75;
+
+/// Is told of each point once it is stored, with its final tree if it has a target.
+type OnFinish<'a> = &'a (dyn Fn(&Outcome, Option<&Export>) -> Result<()> + Sync);
+
+/// Measures `points` into `folder`, with at most `jobs` simulations at a time.
+pub(crate) fn run(
+    points: &[&Point],
+    jobs: Option<usize>,
+    folder: &mut Folder,
+    on_finish: OnFinish<'_>,
+) -> Result<()> {
+    let repeats = points.iter().map(|point| u64::from(point.config.repeat)).sum();
+    let runner = Runner {
+        arena: Arena::default(),
+        bar: console::countdown(repeats),
+        folder: Mutex::new(folder),
+        on_finish,
+    };
+    match points.first().is_some_and(|point| point.config.simulated()) {
+        true => runner.side_by_side(points, jobs.unwrap_or_else(host::cores)),
+        false => points.chunk_by(|a, b| a.group == b.group).try_for_each(|it| runner.in_turns(it)),
+    }
+}
+
+struct Runner<'a> {
+    arena: Arena,
+    bar: ProgressBar,
+    folder: Mutex<&'a mut Folder>,
+    on_finish: OnFinish<'a>,
+}
+
+impl Runner<'_> {
+    /// Virtual time does not see the host's load, so simulations can share it.
+    fn side_by_side(&self, points: &[&Point], jobs: usize) -> Result<()> {
+        let largest = points.iter().map(|point| point.config.budget.memory_bytes).max();
+        let fitting = MEMORY_SHARE * host::available_bytes() as f64 / largest.unwrap_or(1) as f64;
+        let jobs = jobs.min(fitting as usize).clamp(1, points.len());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).build();
+        let pool =
+            pool.map_err(|error| Error::Machine(format!("cannot start threads: {error}")))?;
+
+        // Mixing quick points with slow ones keeps the estimate of the time left honest.
+        let mut mixed = points.to_vec();
+        fastrand::Rng::with_seed(1).shuffle(&mut mixed);
+        pool.install(|| mixed.chunks(1).par_bridge().try_for_each(|alone| self.in_turns(alone)))
+    }
+
+    /// Runs one repeat of each point, then the next, so that drift hits all alike.
+    fn in_turns(&self, points: &[&Point]) -> Result<()> {
+        let rounds = points[0].config.repeat as usize;
+        let mut repeats: Vec<_> =
+            points.iter().map(|it| Repeats::new(&it.config, it.target.as_ref())).collect();
+        for turn in turns(points.len(), rounds) {
+            let point = points[turn];
+            let name =
+                select::label(&point.config.blank_result(), &["protocol", "workload", "threads"]);
+            self.bar.set_message(smo_results::printable(&name));
+            repeats[turn].measure(&self.arena, ())?;
+            self.bar.inc(1);
+            if repeats[turn].is_complete() {
+                let (outcome, export) = repeats[turn].median();
+                self.finish(&outcome, export.as_ref())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&self, outcome: &Outcome, export: Option<&Export>) -> Result<()> {
+        let mut folder = self.folder.lock().unwrap_or_else(PoisonError::into_inner);
+        stored::add(&mut folder, outcome.result.clone())?;
+        let log = interval_log::sweep_log(folder.results().len(), &outcome.result.config);
+        interval_log::save(&folder.path().join(log), outcome)?;
+        (self.on_finish)(outcome, export)
+    }
+}
+
+/// Whose turn it is, round after round. Each round starts one further on, so none is always first.
+pub(super) fn turns(players: usize, rounds: usize) -> impl Iterator<Item = usize> {
+    (0..rounds).flat_map(move |round| (0..players).map(move |turn| (round + turn) % players))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn repeats_are_interleaved() {
+        assert_eq!(super::turns(3, 3).collect::<Vec<_>>(), [0, 1, 2, 1, 2, 0, 2, 0, 1]);
+        assert_eq!(super::turns(2, 2).collect::<Vec<_>>(), [0, 1, 1, 0]);
+    }
+}

@@ -1,0 +1,202 @@
+//! The trial of one crash: workers write under a random schedule until the disk stops, and what
+//! recovery brings back is checked.
+
+mod disk;
+mod ledger;
+mod outage;
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+use fastrand::Rng;
+use smo_protocols::{Crew, CrewError, Tree};
+use smo_runtime::Sim;
+use smo_store::{Context, Error, Key, Log, Recovery, Store};
+
+use self::disk::{Ending, Lie, MemoryDisk};
+use self::ledger::Ledger;
+use self::outage::Outage;
+use crate::call::Value;
+use crate::case::{Case, Marks};
+use crate::failure::{Check, Failure};
+use crate::recover::{Recovered, Repaired};
+use crate::scenario::Scenario;
+use crate::script::Action;
+
+/// The calls that first write the control file. Before them there is no store to recover.
+const FOUNDING_CALLS: usize = 2;
+/// Frames for a scenario's store and the file's growth past it: just under a huge page.
+const RECOVERY_BYTES: u64 = 2_080_000;
+
+pub(crate) fn run(case: &Case<'_>, lie: Lie) -> Result<Marks, Failure> {
+    let scenario = Scenario::new(case.seed);
+    let rng = &mut Rng::with_seed(!case.seed).fork();
+    let outage = Outage::new(rng, &scenario);
+    let disk = Arc::new(MemoryDisk::new(lie));
+    let (ledger, checkpoints) = run_until_cut(case, &scenario, &outage, &disk)?;
+    disk.restart(outage.ending, rng);
+
+    let mut relapses = 0;
+    let mut first = None;
+    for &(calls, ending) in &outage.relapses {
+        disk.stop_after(calls);
+        match recover(case, &disk) {
+            Err(_) if disk.has_stopped() => relapses += 1,
+            recovered => first = first.or(Some(recovered?.0)),
+        }
+        disk.restart(ending, rng);
+    }
+    let (last, rows) = recover(case, &disk)?;
+    match &ledger {
+        Some(ledger) => ledger.check(&rows, outage.promises_commits())?,
+        None if rows.is_empty() => {}
+        None => Ledger::new(&scenario.script.rows).check(&rows, true)?,
+    }
+    if outage.recovers_twice {
+        disk.restart(Ending::PowerCut, rng);
+        let (again, same_rows) = recover(case, &disk)?;
+        if (again.finished_smos, &again.trees, same_rows) != (0, &last.trees, rows) {
+            return Err(Failure::new(
+                Check::Recovery,
+                "a power cut undid a recovery that had ended",
+            ));
+        }
+    }
+
+    let Recovered { replay, finished_smos, .. } = first.unwrap_or(last);
+    Ok(vec![
+        ("unfinished_smo".into(), finished_smos),
+        // With nothing to replay, only a page from before the checkpoint could show it.
+        ("checkpointed_smo".into(), if replay.mtrs == 0 { finished_smos } else { 0 }),
+        ("checkpoint".into(), checkpoints),
+        ("torn_page".into(), replay.restored_pages + replay.rebuilt_pages),
+        ("torn_mtr".into(), (replay.torn_bytes > 0).into()),
+        ("gap_in_log".into(), replay.gap.is_some().into()),
+        ("pages_freed".into(), replay.free_pages),
+        ("cut_in_load".into(), ledger.is_none().into()),
+        ("cut_in_recovery".into(), relapses),
+    ])
+}
+
+/// Returns what the workers wrote, unless the cut came before they began, and the checkpoints made.
+fn run_until_cut(
+    case: &Case<'_>,
+    scenario: &Scenario,
+    outage: &Outage,
+    disk: &Arc<MemoryDisk>,
+) -> Result<(Option<Ledger>, u64), Failure> {
+    let store = Store::new(case.arena, scenario.store)?;
+    let tree = scenario.load(case, &store)?;
+    if outage.lit_at.is_none() {
+        disk.stop_after(FOUNDING_CALLS + outage.fuse);
+    }
+    let protocol = case.protocol.to_string();
+    let log = match store.start_log(&Context::alone(), disk.clone(), outage.settings, &protocol) {
+        Err(_) if disk.has_stopped() => return Ok((None, 0)),
+        log => log?,
+    };
+
+    let notes = Mutex::new((0, Ledger::new(&scenario.script.rows)));
+    let players = Players { tree: &*tree, log, disk, scenario, outage, notes };
+    let crew = Crew::new(&[&*tree], scenario.workers, scenario.wait);
+    match crew.run(&scenario.simulation(case), |cx| players.play(cx)) {
+        // To the run, a cut is a disk that fails. It must end with that error, and not stall.
+        Err(CrewError::Store(Error::Disk(_))) if disk.has_stopped() => {}
+        ending => _ = ending?,
+    }
+    let (_, ledger) = players.notes.into_inner().expect("no holder panics");
+    Ok((Some(ledger), log.activity().checkpoints))
+}
+
+fn recover(
+    case: &Case<'_>,
+    disk: &Arc<MemoryDisk>,
+) -> Result<(Recovered, BTreeMap<Key, Value>), Failure> {
+    let failed = |error| Failure::new(Check::Recovery, error);
+    let recovery = Recovery::read(disk.clone(), case.arena, RECOVERY_BYTES).map_err(failed)?;
+    let repaired = Repaired::new(recovery, case.protocol).map_err(failed)?;
+    let mut rows = BTreeMap::new();
+    let recovered = repaired.check(&mut |key, bytes| _ = rows.insert(key, Value::of(bytes)))?;
+    Ok((recovered, rows))
+}
+
+/// Where the workers play the script's writes.
+struct Players<'a> {
+    tree: &'a dyn Tree<Sim>,
+    log: &'a Log<Sim>,
+    disk: &'a MemoryDisk,
+    scenario: &'a Scenario,
+    outage: &'a Outage,
+    /// The operations taken, and the ledger. Never held across a scheduling point.
+    notes: Mutex<(usize, Ledger)>,
+}
+
+impl Players<'_> {
+    /// One worker.
+    fn play(&self, cx: &Context<Sim>) -> Result<(), Error> {
+        let mut bytes = vec![0; self.scenario.shape.value_size];
+        loop {
+            let mut written = 0;
+            let writes = std::iter::from_fn(|| self.next_write(cx.id()));
+            for (key, value) in writes.take(self.outage.transaction_len) {
+                match value.map(|value| value.fill(&mut bytes)) {
+                    Some(()) => _ = self.tree.put(cx, key, &bytes)?,
+                    None => self.tree.delete(cx, key)?,
+                }
+                written += 1;
+                cx.complete();
+            }
+            if written == 0 {
+                return Ok(());
+            }
+            self.log.commit(cx)?;
+            self.notes.lock().expect("no holder panics").1.acknowledge(cx.id());
+        }
+    }
+
+    /// The script's next write whose key is free, until the disk has stopped.
+    fn next_write(&self, worker: usize) -> Option<(Key, Option<Value>)> {
+        let (taken, ledger) = &mut *self.notes.lock().expect("no holder panics");
+        while !self.disk.has_stopped() {
+            let &(key, action) = self.scenario.script.operations.get(*taken)?;
+            if self.outage.lit_at == Some(*taken) {
+                self.disk.stop_after(self.outage.fuse);
+            }
+            *taken += 1;
+            let value = match action {
+                Action::Put(value) => Some(value),
+                Action::Delete => None,
+                _ => continue,
+            };
+            if ledger.begin(worker, key, value) {
+                return Some((key, value));
+            }
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use smo_protocols::Protocols;
+    use smo_store::{Arena, FileId, LayoutKind};
+
+    use super::*;
+
+    #[test]
+    fn a_disk_that_pretends_to_sync_any_one_file_is_caught() {
+        let lies: [(Lie, &[Check]); 3] = [
+            (|file| matches!(file, FileId::Redo(_)), &[Check::LostCommit, Check::Recovery]),
+            (|file| file == FileId::Data, &[Check::Recovery]),
+            (|file| file == FileId::Doublewrite, &[Check::Recovery]),
+        ];
+        let protocol = &Protocols::built_in().parse("blink").unwrap();
+        let arena = &Arena::scrubbing();
+        for (lie, checks) in lies {
+            let case =
+                |seed| Case { protocol, layout: LayoutKind::InnoDb, seed, plant: None, arena };
+            let failure = (1..2_000).find_map(|seed| run(&case(seed), lie).err());
+            assert!(failure.as_ref().is_some_and(|it| checks.contains(&it.check)), "{failure:?}");
+        }
+    }
+}

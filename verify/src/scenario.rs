@@ -1,0 +1,100 @@
+//! All that a seed decides: the tree's shape, its store, the threads, the script and the schedule.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use smo_protocols::Tree;
+use smo_runtime::{Pct, Sim, Simulation, Wait};
+use smo_store::{Context, Key, Result, Shape, Store, StoreConfig};
+
+use crate::call::Value;
+use crate::case::Case;
+use crate::plant::Plant;
+use crate::script::{Script, below, one_of};
+
+const PAGE_SIZE: usize = 4096;
+/// More than any script needs, and yet under a huge page, which each trial would have to clear.
+const PAGES: u32 = 480;
+/// About how many scheduling points an operation passes.
+const STEPS_PER_OPERATION: u64 = 40;
+
+pub(crate) struct Scenario {
+    pub(crate) shape: Shape,
+    pub(crate) store: StoreConfig,
+    pub(crate) rows_per_leaf: usize,
+    pub(crate) workers: usize,
+    pub(crate) wait: Wait,
+    pub(crate) script: Script,
+    /// If the store is to run out, the free pages that it has at the start.
+    pub(crate) pages_left: Option<usize>,
+    pub(crate) schedule: Pct,
+}
+
+impl Scenario {
+    pub(crate) fn new(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(seed).fork();
+        let shape = shape(rng);
+        let workers = one_of(rng, &[2, 2, 3, 3, 4, 4, 6, 8]);
+        let mut store = StoreConfig::new(PAGE_SIZE, PAGES, workers);
+        // Small extents keep the pools near empty, and have freed pages used again soon.
+        store.expected = 0;
+        store.extent = one_of(rng, &[1, 1, 2, 4]);
+        let script = Script::new(rng, if shape.key_size == 4 { u32::MAX.into() } else { Key::MAX });
+        let mut schedule = Pct::new(seed, STEPS_PER_OPERATION * script.operations.len() as u64);
+        // Few preemptions leave a thread far behind, and many keep every thread in one page.
+        schedule.preemptions = 2 << below(rng, 10);
+        schedule.give_way_one_in = one_of(rng, &[1, 4, 32, 32]);
+        Self {
+            shape,
+            store,
+            // Full leaves are about to split, and a tall tree of few rows is about to shrink.
+            rows_per_leaf: one_of(rng, &[1, 2, 3, usize::MAX, usize::MAX, usize::MAX]),
+            workers,
+            wait: one_of(rng, &[Wait::Spin, Wait::Yield, Wait::Park]),
+            script,
+            pages_left: (below(rng, 32) == 0).then(|| below(rng, 24)),
+            schedule,
+        }
+    }
+
+    /// A new tree in `store` with the script's rows, and with any fault that is planted above it.
+    pub(crate) fn load(
+        &self,
+        case: &Case<'_>,
+        store: &Arc<Store<Sim>>,
+    ) -> Result<Arc<dyn Tree<Sim>>> {
+        let cx = &Context::alone();
+        let tree = case.protocol.create(cx, store, case.layout, self.shape)?;
+        let mut rows = self.script.rows.iter();
+        tree.storage().load(cx, self.rows_per_leaf, &mut |bytes| {
+            let &(key, value) = rows.next()?;
+            value.fill(bytes);
+            Some(key)
+        })?;
+        Ok(Arc::from(match case.plant {
+            Some(plant) => plant.wrap(tree),
+            None => tree,
+        }))
+    }
+
+    /// The schedule, with any fault that is planted beneath the tree.
+    pub(crate) fn simulation(&self, case: &Case<'_>) -> Simulation {
+        let mut simulation = Simulation::pct(self.schedule);
+        simulation.fault = case.plant.and_then(Plant::fault);
+        simulation
+    }
+}
+
+/// Mostly a cap is what fills a page. Otherwise the records are so large that bytes do, and a high
+/// key then takes a record's room.
+fn shape(rng: &mut Rng) -> Shape {
+    if below(rng, 6) == 0 {
+        let key_size = one_of(rng, &[8, 480, 640, 760]);
+        let value_size = (780 - key_size).max(Value::SIZE) + below(rng, 200);
+        return Shape::new(PAGE_SIZE, key_size, value_size).capped(8);
+    }
+    let key_size = one_of(rng, &[4, 8, 8]);
+    let value_size = one_of(rng, &[8, 13, 16, 64]);
+    Shape::new(PAGE_SIZE, key_size, value_size)
+        .capped(one_of(rng, &[4, 4, 4, 4, 4, 5, 6, 8, 16, 64]))
+}
