@@ -16,4 +16,6 @@ pub enum Fault {
     EarlyFree,
     /// A freed page is forgotten.
     LeakedPage,
+    /// A fence does not wait for the stores before it.
+    MissingFence,
 }

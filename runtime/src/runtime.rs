@@ -56,18 +56,61 @@ pub trait Runtime: Sized + Send + Sync + 'static {
     /// Called just before each access to a shared word. Other threads may run during the call, but
     /// none between its return and the access.
     #[inline(always)]
+    #[track_caller]
     fn access(_local: &Self::Local, _line: &Self::Line, _access: Access) {}
+
+    /// What this thread sees in word number `word` of a line. `latest` is the last value that any
+    /// thread stored there, and may still be in that thread's store buffer.
+    #[inline(always)]
+    fn visible(_local: &Self::Local, _line: &Self::Line, _word: usize, latest: u64) -> u64 {
+        latest
+    }
+
+    /// Called just before a plain store replaces the value in `word` of a line.
+    #[inline(always)]
+    fn buffer_store(_local: &Self::Local, _line: &Self::Line, _word: usize, _old: &Self::Atomic) {}
+
+    /// Called at a full fence. The thread's stores are visible to all when it returns.
+    #[inline(always)]
+    #[track_caller]
+    fn fence(_local: &Self::Local) {}
+
+    /// Reads a word for whichever thread is running, at no price. It is a [`Runtime::racy_read`].
+    #[inline(always)]
+    #[track_caller]
+    fn peek(_line: &Self::Line, _word: usize, read: impl FnOnce() -> u64) -> u64 {
+        read()
+    }
+
+    /// Whether this thread runs under a random schedule, which hunts for races.
+    #[inline(always)]
+    fn hunts(_local: &Self::Local) -> bool {
+        false
+    }
+
+    /// Called before reading what another thread may be changing. It has no price, and a random
+    /// schedule may run other threads during the call.
+    #[inline(always)]
+    #[track_caller]
+    fn racy_read(_local: &Self::Local) {}
+
+    /// Called when an operation has completed.
+    #[inline(always)]
+    fn completed(_local: &Self::Local) {}
 
     /// Called before reading adjacent lines in order, which hardware fetches in parallel.
     #[inline(always)]
+    #[track_caller]
     fn stream(_local: &Self::Local, _lines: &[Self::Line]) {}
 
     /// Called after work on a block. Other threads may run during the call.
     #[inline(always)]
+    #[track_caller]
     fn touch(_local: &Self::Local, _block: &Self::Block, _work: Work) {}
 
     /// Called after work on a thread's own memory, and at points where a race is worth seeking.
     #[inline(always)]
+    #[track_caller]
     fn compute(_local: &Self::Local, _work: Work) {}
 
     /// Random bits if the next page change should be shown half done to other threads.

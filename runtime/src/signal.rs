@@ -22,12 +22,14 @@ impl<R: Runtime> Default for Signal<R> {
 impl<R: Runtime> Signal<R> {
     /// The number.
     #[inline]
+    #[track_caller]
     pub fn get(&self, thread: &Thread<R>) -> u64 {
         self.0.load(thread) / ONE
     }
 
     /// Adds to the number, and returns what it was.
     #[inline]
+    #[track_caller]
     pub fn add(&self, thread: &Thread<R>, amount: u64) -> u64 {
         let before = self.0.fetch_add(thread, amount * ONE);
         if before & PARKED != 0 {

@@ -3,8 +3,11 @@
 use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
-use crate::{Class, Count, Event, Fault, Io, LatchId, Observer, Probe, Runtime, Tally, Word, Work};
+use crate::{
+    Atomic, Class, Count, Event, Fault, Io, LatchId, Observer, Probe, Runtime, Tally, Word, Work,
+};
 
 /// Pauses before the first yield, under [`Wait::Yield`].
 pub(crate) const PAUSES_BEFORE_YIELD: u32 = 3;
@@ -81,8 +84,20 @@ impl<R: Runtime> Thread<R> {
 
     /// Reports work on the thread's own memory to the simulator.
     #[inline(always)]
+    #[track_caller]
     pub fn compute(&self, work: Work) {
         R::compute(&self.local, work);
+    }
+
+    /// Waits until every other thread can see this one's plain stores. Without it, even x86 lets a
+    /// later load, or the return from an operation, overtake them.
+    #[inline(always)]
+    #[track_caller]
+    pub fn fence(&self) {
+        if !self.suffers(Fault::MissingFence) {
+            R::fence(&self.local);
+        }
+        R::Atomic::fence(Ordering::SeqCst);
     }
 
     /// Reports a file operation to the simulator, which lets its time pass.
@@ -119,6 +134,7 @@ impl<R: Runtime> Thread<R> {
     #[inline(always)]
     pub fn complete(&self) {
         self.probe.complete();
+        R::completed(&self.local);
     }
 
     /// Returns what it has counted, and starts again from zero.

@@ -81,20 +81,24 @@ impl<R: Runtime> Word<R> {
 
     /// The value.
     #[inline(always)]
+    #[track_caller]
     pub fn load(&self, thread: &Thread<R>) -> u64 {
         R::access(thread.local(), &self.line, Access::Read);
-        self.peek()
+        R::visible(thread.local(), &self.line, 0, self.latest())
     }
 
-    /// Replaces the value.
+    /// Replaces the value. Other threads may see that late: see [`Thread::fence`].
     #[inline(always)]
+    #[track_caller]
     pub fn store(&self, thread: &Thread<R>, value: u64) {
         R::access(thread.local(), &self.line, Access::Write);
+        R::buffer_store(thread.local(), &self.line, 0, &self.value);
         self.value.store(value, Ordering::Release);
     }
 
     /// Adds, wrapping, and returns the value before.
     #[inline(always)]
+    #[track_caller]
     pub fn fetch_add(&self, thread: &Thread<R>, value: u64) -> u64 {
         R::access(thread.local(), &self.line, Access::Update);
         self.value.fetch_add(value, Ordering::SeqCst)
@@ -102,12 +106,14 @@ impl<R: Runtime> Word<R> {
 
     /// Subtracts, wrapping, and returns the value before.
     #[inline(always)]
+    #[track_caller]
     pub fn fetch_sub(&self, thread: &Thread<R>, value: u64) -> u64 {
         self.fetch_add(thread, value.wrapping_neg())
     }
 
     /// Replaces `old` with `new`, or returns the value found in place of `old`.
     #[inline(always)]
+    #[track_caller]
     pub fn compare_exchange(&self, thread: &Thread<R>, old: u64, new: u64) -> Result<u64, u64> {
         R::access(thread.local(), &self.line, Access::Update);
         self.value.compare_exchange(old, new, Ordering::SeqCst, Ordering::SeqCst)
@@ -123,9 +129,16 @@ impl<R: Runtime> Word<R> {
         seen
     }
 
-    /// The value, unseen by the simulator: for runtimes, and for code that is not timed.
+    /// The value, at no price in virtual time: for a thread's own words, and code that is not timed.
     #[inline(always)]
+    #[track_caller]
     pub fn peek(&self) -> u64 {
+        R::peek(&self.line, 0, || self.latest())
+    }
+
+    /// The last value stored. Only for words that no plain store changes, or for a runtime.
+    #[inline(always)]
+    pub(crate) fn latest(&self) -> u64 {
         self.value.load(Ordering::SeqCst)
     }
 

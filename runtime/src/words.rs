@@ -36,20 +36,23 @@ impl<R: Runtime> Words<R> {
 
     /// One word, with acquire ordering.
     #[inline(always)]
+    #[track_caller]
     pub fn load(&self, thread: &Thread<R>, index: usize) -> u64 {
-        R::access(thread.local(), &self.lines[index / PER_LINE], Access::Read);
-        self.peek(index)
+        let line = &self.lines[index / PER_LINE];
+        R::access(thread.local(), line, Access::Read);
+        R::visible(thread.local(), line, index % PER_LINE, self.at(index).load(Ordering::Acquire))
     }
 
     /// Replaces one word, with release ordering.
     #[inline(always)]
+    #[track_caller]
     pub fn store(&self, thread: &Thread<R>, index: usize, value: u64) {
-        R::access(thread.local(), &self.lines[index / PER_LINE], Access::Write);
-        self.at(index).store(value, Ordering::Release);
+        self.store_all(thread, index, [value]);
     }
 
     /// Replaces the words from `start` on, in order.
     #[inline(always)]
+    #[track_caller]
     pub fn store_all(
         &self,
         thread: &Thread<R>,
@@ -57,8 +60,12 @@ impl<R: Runtime> Words<R> {
         values: impl IntoIterator<Item = u64>,
     ) {
         for (index, value) in (start..).zip(values) {
-            if index == start || index.is_multiple_of(PER_LINE) {
-                R::access(thread.local(), &self.lines[index / PER_LINE], Access::Write);
+            if R::SIMULATED {
+                let line = &self.lines[index / PER_LINE];
+                if index == start || index.is_multiple_of(PER_LINE) {
+                    R::access(thread.local(), line, Access::Write);
+                }
+                R::buffer_store(thread.local(), line, index % PER_LINE, self.at(index));
             }
             self.at(index).store(value, Ordering::Release);
         }
@@ -66,6 +73,7 @@ impl<R: Runtime> Words<R> {
 
     /// Pays for reading `range` in order. [`Words::peek`] then gives the values.
     #[inline(always)]
+    #[track_caller]
     pub fn fetch(&self, thread: &Thread<R>, range: Range<usize>) {
         if !range.is_empty() {
             R::stream(
@@ -75,9 +83,15 @@ impl<R: Runtime> Words<R> {
         }
     }
 
-    /// One word, with acquire ordering, unseen by the simulator.
+    /// One word, with acquire ordering, at no price in virtual time.
     #[inline(always)]
+    #[track_caller]
     pub fn peek(&self, index: usize) -> u64 {
-        self.at(index).load(Ordering::Acquire)
+        let read = || self.at(index).load(Ordering::Acquire);
+        if R::SIMULATED {
+            R::peek(&self.lines[index / PER_LINE], index % PER_LINE, read)
+        } else {
+            read()
+        }
     }
 }

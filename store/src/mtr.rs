@@ -99,7 +99,10 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
 
     /// Frees a page that is out of the tree, and holds the space latch until commit.
     pub fn free(&self, number: PageNo, level: Level) {
-        self.with_space(|space| space.free(self.pages, level, number));
+        self.with_space(|space| {
+            space.free(self.pages, level, number);
+            space.to_poison.extend(R::hunts(self.cx.local()).then_some((number, level)));
+        });
     }
 
     /// Commits, and lets go of every latch, newest first.
@@ -163,6 +166,14 @@ impl<R: Runtime, L: Layout> Drop for Mtr<'_, R, L> {
         self.log_changes();
         for held in self.memo.get_mut().iter().rev() {
             self.pages.peek(self.cx, held.page).release(held.mode, held.changed);
+        }
+        if R::hunts(self.cx.local())
+            && let Some(space) = self.space.get_mut()
+        {
+            space
+                .to_poison
+                .drain(..)
+                .for_each(|(page, level)| self.pages.poison(self.cx, page, level));
         }
     }
 }

@@ -113,10 +113,10 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
 
     fn dump(&self, cx: &Context<R>, number: PageNo, out: &mut PageDump) -> Result<(), String> {
         let page = self.try_peek(cx, number).ok_or("it was never allocated")?;
-        if !page.is_live() || page.bytes.u32(fil::NUMBER) != number.get() {
+        if !page.is_live() || page.bytes().u32(fil::NUMBER) != number.get() {
             return Err("it is free, or another tree's, or carries another page's number".into());
         }
-        self.layout.audit(page.bytes)?;
+        self.layout.audit(page.bytes())?;
         out.level = page.level();
         out.prev = page.prev();
         out.next = page.next();
@@ -141,7 +141,7 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
     fn copy_page(&self, cx: &Context<R>, number: PageNo, out: &mut [u8]) -> bool {
         let Some(page) = self.try_peek(cx, number) else { return false };
         let page = PageS::acquire(page, Mode::Shared);
-        page.bytes.read(0, out);
+        page.bytes().read(0, out);
         true
     }
 }

@@ -48,7 +48,7 @@ pub(crate) enum Operation {
 }
 
 impl Operation {
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["the load", "put", "delete", "get", "get_at", "scan", "the final check"][self as usize]
     }
 }
@@ -90,6 +90,17 @@ impl fmt::Display for Call {
 pub(crate) enum Effect {
     Wrote(Option<Value>),
     Read(Option<Value>),
+}
+
+impl fmt::Display for Effect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Wrote(Some(value)) => write!(f, "wrote {value}"),
+            Self::Wrote(None) => f.write_str("removed it"),
+            Self::Read(Some(value)) => write!(f, "saw {value}"),
+            Self::Read(None) => f.write_str("saw no row"),
+        }
+    }
 }
 
 pub(crate) type Entry = (Call, Effect);

@@ -103,7 +103,11 @@ impl Campaign {
                     ending.inspect_err(|_| _ = first_failed.fetch_min(number, Relaxed))
                 })
             };
-            let endings: Vec<_> = (done..done + len).into_par_iter().map(run).collect();
+            // Real threads need the cores to themselves.
+            let endings: Vec<_> = match self.trial.is_native() {
+                true => (done..done + len).map(run).collect(),
+                false => (done..done + len).into_par_iter().map(run).collect(),
+            };
             for ending in endings.into_iter().map_while(|ending| ending) {
                 if verdict.failure.is_none() {
                     verdict.add(ending);

@@ -91,12 +91,7 @@ fn explain(key: Key, mut entries: Vec<Entry>) -> Failure {
     entries.sort_by_key(|(call, _)| call.began);
     let mut detail = format!("no order of the calls on key {key} explains what they saw:");
     for (call, effect) in entries {
-        _ = match effect {
-            Effect::Wrote(Some(value)) => write!(detail, "\n  {call} wrote {value}"),
-            Effect::Wrote(None) => write!(detail, "\n  {call} removed it"),
-            Effect::Read(Some(value)) => write!(detail, "\n  {call} saw {value}"),
-            Effect::Read(None) => write!(detail, "\n  {call} saw no row"),
-        };
+        _ = write!(detail, "\n  {call} {effect}");
     }
     Failure::new(check, detail)
 }

@@ -1,4 +1,5 @@
-//! Hunts for faults with seeded trials: random schedules, power cuts and transfers. It prints nothing.
+//! Hunts for faults with seeded trials: random schedules, power cuts, and short runs on real
+//! threads. It prints nothing.
 //!
 //! A [`Trial`] is one kind of experiment, wholly decided by a protocol, a layout and a seed. A
 //! [`Campaign`] runs it over many seeds, and gives a [`Verdict`].
@@ -13,11 +14,15 @@ mod campaign;
 mod case;
 mod crash;
 mod failure;
+mod histories;
 mod history;
 mod latch_order;
+mod litmus;
 mod mistaken;
 mod panics;
 mod plant;
+mod players;
+mod real_threads;
 mod recover;
 mod register;
 mod scenario;

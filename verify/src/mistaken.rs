@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard};
 
 use smo_protocols::{Background, Place, Tree, Visit};
-use smo_runtime::{Backoff, Class, LatchId, Sim};
+use smo_runtime::{Backoff, Class, LatchId, Runtime};
 use smo_store::{Context, Key, PageNo, Result, Storage};
 
 /// The rows that [`Mistake::SkippedScanKey`] reads at a time.
@@ -22,15 +22,15 @@ pub(crate) enum Mistake {
     EndlessRetry,
 }
 
-pub(crate) struct Mistaken {
-    tree: Box<dyn Tree<Sim>>,
+pub(crate) struct Mistaken<R: Runtime> {
+    tree: Box<dyn Tree<R>>,
     mistake: Mistake,
     /// For [`Mistake::StaleCache`]: the rows that were read.
     cache: Mutex<HashMap<Key, Vec<u8>>>,
 }
 
-impl Mistaken {
-    pub(crate) fn new(tree: Box<dyn Tree<Sim>>, mistake: Mistake) -> Self {
+impl<R: Runtime> Mistaken<R> {
+    pub(crate) fn new(tree: Box<dyn Tree<R>>, mistake: Mistake) -> Self {
         Self { tree, mistake, cache: Mutex::default() }
     }
 
@@ -41,7 +41,7 @@ impl Mistaken {
     /// At each row, latches `page`, or else the scan's first leaf, unless the row is in it.
     fn scan_glancing_at(
         &self,
-        cx: &Context<Sim>,
+        cx: &Context<R>,
         from: Key,
         mut page: Option<PageNo>,
         visit: &mut Visit<'_>,
@@ -58,7 +58,7 @@ impl Mistaken {
     }
 
     /// Right on one thread. But if a row behind the scan is deleted, the count passes over one ahead.
-    fn scan_by_count(&self, cx: &Context<Sim>, from: Key, visit: &mut Visit<'_>) {
+    fn scan_by_count(&self, cx: &Context<R>, from: Key, visit: &mut Visit<'_>) {
         let mut last = None;
         for passed in (0..).step_by(SCAN_CHUNK) {
             let mut rank = 0;
@@ -78,17 +78,17 @@ impl Mistaken {
     }
 }
 
-impl Tree<Sim> for Mistaken {
-    fn storage(&self) -> &dyn Storage<Sim> {
+impl<R: Runtime> Tree<R> for Mistaken<R> {
+    fn storage(&self) -> &dyn Storage<R> {
         self.tree.storage()
     }
 
-    fn put(&self, cx: &Context<Sim>, key: Key, value: &[u8]) -> Result<Place> {
+    fn put(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<Place> {
         self.cache().remove(&key);
         self.tree.put(cx, key, value)
     }
 
-    fn get(&self, cx: &Context<Sim>, key: Key, value: &mut [u8]) -> Option<Place> {
+    fn get(&self, cx: &Context<R>, key: Key, value: &mut [u8]) -> Option<Place> {
         if let Some(cached) = self.cache().get(&key) {
             value.copy_from_slice(cached);
             return Some(Place::Unknown);
@@ -100,7 +100,7 @@ impl Tree<Sim> for Mistaken {
         place
     }
 
-    fn delete(&self, cx: &Context<Sim>, key: Key) -> Result<()> {
+    fn delete(&self, cx: &Context<R>, key: Key) -> Result<()> {
         self.cache().remove(&key);
         self.tree.delete(cx, key)?;
         if self.mistake == Mistake::EndlessRetry {
@@ -113,7 +113,7 @@ impl Tree<Sim> for Mistaken {
         Ok(())
     }
 
-    fn scan(&self, cx: &Context<Sim>, from: Key, visit: &mut Visit<'_>) {
+    fn scan(&self, cx: &Context<R>, from: Key, visit: &mut Visit<'_>) {
         let index = self.storage().index().latch();
         let root = self.storage().index().root();
         match self.mistake {
@@ -132,23 +132,23 @@ impl Tree<Sim> for Mistaken {
         }
     }
 
-    fn get_at(&self, cx: &Context<Sim>, guess: PageNo, key: Key, value: &mut [u8]) -> bool {
+    fn get_at(&self, cx: &Context<R>, guess: PageNo, key: Key, value: &mut [u8]) -> bool {
         self.tree.get_at(cx, guess, key, value)
     }
 
-    fn idle(&self, cx: &Context<Sim>) {
+    fn idle(&self, cx: &Context<R>) {
         self.tree.idle(cx);
     }
 
-    fn drain(&self, cx: &Context<Sim>) -> Result<()> {
+    fn drain(&self, cx: &Context<R>) -> Result<()> {
         self.tree.drain(cx)
     }
 
-    fn background(&self) -> Option<&dyn Background<Sim>> {
+    fn background(&self) -> Option<&dyn Background<R>> {
         self.tree.background()
     }
 
-    fn recover(&self, cx: &Context<Sim>) -> Result<u64> {
+    fn recover(&self, cx: &Context<R>) -> Result<u64> {
         self.tree.recover(cx)
     }
 }

@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 use smo_protocols::Tree;
-use smo_runtime::{Fault, Sim};
+use smo_runtime::{Fault, Runtime};
 
 use crate::bank::Flaw;
 use crate::mistaken::{Mistake, Mistaken};
@@ -65,6 +65,8 @@ impl Plant {
             "a merged page is freed while operations may still reach it"),
         plant("leaked-page", "polar", Site::Beneath(Fault::LeakedPage),
             "a merged page is never freed"),
+        plant("missing-fence", "olc-adaptive", Site::Beneath(Fault::MissingFence),
+            "a put returns while its entry is still in the core's store buffer"),
         plant("skipped-scan-key", "blink", Site::Above(Mistake::SkippedScanKey),
             "a scan finds its place again by counting rows, not by key"),
         plant("stale-cache", "olc", Site::Above(Mistake::StaleCache),
@@ -90,6 +92,12 @@ impl Plant {
         self.flaw().is_some()
     }
 
+    /// Whether it can be planted, and shows, on real threads.
+    pub fn is_native(self) -> bool {
+        use Mistake::{SkippedScanKey, StaleCache};
+        matches!(self.site, Site::Above(SkippedScanKey | StaleCache))
+    }
+
     /// What the simulation must plant.
     pub(crate) fn fault(self) -> Option<Fault> {
         match self.site {
@@ -107,7 +115,7 @@ impl Plant {
     }
 
     /// The tree that workers must use in place of `tree`.
-    pub(crate) fn wrap(&self, tree: Box<dyn Tree<Sim>>) -> Box<dyn Tree<Sim>> {
+    pub(crate) fn wrap<R: Runtime>(&self, tree: Box<dyn Tree<R>>) -> Box<dyn Tree<R>> {
         match self.site {
             Site::Beneath(_) | Site::Bank(_) => tree,
             Site::Above(mistake) => Box::new(Mistaken::new(tree, mistake)),

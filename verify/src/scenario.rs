@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use smo_protocols::Tree;
-use smo_runtime::{Pct, Sim, Simulation, Wait};
+use smo_runtime::{Pct, Runtime, Simulation, Wait};
 use smo_store::{Context, Key, Result, Shape, Store, StoreConfig};
 
 use crate::call::Value;
@@ -15,8 +15,10 @@ use crate::script::{Script, below, one_of};
 const PAGE_SIZE: usize = 4096;
 /// More than any script needs, and yet under a huge page, which each trial would have to clear.
 const PAGES: u32 = 480;
+/// Enough for a crowd of workers to fill a ring that has a segment for each.
+const OPERATIONS_A_WORKER: usize = 8;
 /// About how many scheduling points an operation passes.
-const STEPS_PER_OPERATION: u64 = 40;
+const STEPS_PER_OPERATION: u64 = 60;
 
 pub(crate) struct Scenario {
     pub(crate) shape: Shape,
@@ -32,18 +34,27 @@ pub(crate) struct Scenario {
 
 impl Scenario {
     pub(crate) fn new(seed: u64) -> Self {
+        Self::with_operations(seed, 0)
+    }
+
+    /// The same, with a script of at least this many operations.
+    pub(crate) fn with_operations(seed: u64, least: usize) -> Self {
         let rng = &mut Rng::with_seed(seed).fork();
         let shape = shape(rng);
-        let workers = one_of(rng, &[2, 2, 3, 3, 4, 4, 6, 8]);
+        let is_crowd = below(rng, 32) == 0;
+        let workers =
+            if is_crowd { 34 + below(rng, 7) } else { one_of(rng, &[2, 2, 3, 3, 4, 4, 6, 8]) };
         let mut store = StoreConfig::new(PAGE_SIZE, PAGES, workers);
         // Small extents keep the pools near empty, and have freed pages used again soon.
         store.expected = 0;
         store.extent = one_of(rng, &[1, 1, 2, 4]);
-        let script = Script::new(rng, if shape.key_size == 4 { u32::MAX.into() } else { Key::MAX });
+        let highest = if shape.key_size == 4 { u32::MAX.into() } else { Key::MAX };
+        let script = Script::new(rng, highest, least.max(OPERATIONS_A_WORKER * workers));
         let mut schedule = Pct::new(seed, STEPS_PER_OPERATION * script.operations.len() as u64);
         // Few preemptions leave a thread far behind, and many keep every thread in one page.
         schedule.preemptions = 2 << below(rng, 10);
         schedule.give_way_one_in = one_of(rng, &[1, 4, 32, 32]);
+        perturb(&mut schedule, rng);
         Self {
             shape,
             store,
@@ -52,17 +63,17 @@ impl Scenario {
             workers,
             wait: one_of(rng, &[Wait::Spin, Wait::Yield, Wait::Park]),
             script,
-            pages_left: (below(rng, 32) == 0).then(|| below(rng, 24)),
+            pages_left: (below(rng, 16) == 0).then(|| below(rng, 24)),
             schedule,
         }
     }
 
     /// A new tree in `store` with the script's rows, and with any fault that is planted above it.
-    pub(crate) fn load(
+    pub(crate) fn load<R: Runtime>(
         &self,
         case: &Case<'_>,
-        store: &Arc<Store<Sim>>,
-    ) -> Result<Arc<dyn Tree<Sim>>> {
+        store: &Arc<Store<R>>,
+    ) -> Result<Arc<dyn Tree<R>>> {
         let cx = &Context::alone();
         let tree = case.protocol.create(cx, store, case.layout, self.shape)?;
         let mut rows = self.script.rows.iter();
@@ -83,6 +94,12 @@ impl Scenario {
         simulation.fault = case.plant.and_then(Plant::fault);
         simulation
     }
+}
+
+/// Adds what real machines do to threads: long stalls, and stores that are seen late.
+pub(crate) fn perturb(schedule: &mut Pct, rng: &mut Rng) {
+    schedule.freeze_one_in = one_of(rng, &[0, 4, 8, 16, 32, 64]);
+    schedule.store_steps = one_of(rng, &[0, 16, 256, 4096]);
 }
 
 /// Mostly a cap is what fills a page. Otherwise the records are so large that bytes do, and a high

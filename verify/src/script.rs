@@ -64,8 +64,9 @@ struct Author<'r> {
 }
 
 impl Script {
-    /// A script whose keys are at most `highest`. One in 16 just deletes every row.
-    pub(crate) fn new(rng: &mut Rng, highest: Key) -> Self {
+    /// A script whose keys are at most `highest`. It has `least` operations or more, but for one
+    /// in 16, which just deletes every row.
+    pub(crate) fn new(rng: &mut Rng, highest: Key, least: usize) -> Self {
         let len = one_of(rng, &[3, 6, 12, 24, 24, 48, 48, 96, 160]);
         let lowest = one_of(rng, &[0, 0, 1000, highest - (len as Key - 1)]);
         let key = |rank: usize| lowest + rank as Key;
@@ -80,7 +81,7 @@ impl Script {
             let deletes = author.arrange(ranks).into_iter().map(|rank| (key(rank), Action::Delete));
             return Self { keys, rows, operations: deletes.collect() };
         }
-        let wanted = one_of(author.rng, &[30, 60, 120]);
+        let wanted = one_of(author.rng, &[30, 60, 120]).max(least);
         let reads_in_8 = one_of(author.rng, &[1, 3, 6]);
         let mut operations = Vec::new();
         while operations.len() < wanted {

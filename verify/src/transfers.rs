@@ -15,6 +15,7 @@ use crate::bank::Bank;
 use crate::case::{Case, Marks, marks_of};
 use crate::failure::{Check, Failure};
 use crate::plant::Plant;
+use crate::scenario::perturb;
 use crate::script::{below, one_of};
 
 const PAGE_SIZE: usize = 4096;
@@ -44,6 +45,7 @@ pub(crate) fn run(case: &Case<'_>) -> Result<Marks, Failure> {
     bank.flaw = case.plant.and_then(Plant::flaw);
     let mut schedule = Pct::new(case.seed, STEPS_PER_EVENT * EVENTS);
     schedule.preemptions = 4 << below(rng, 8);
+    perturb(&mut schedule, rng);
     let mut simulation = Simulation::pct(schedule);
     simulation.fault = case.plant.and_then(Plant::fault);
     let outcome = trade(&bank, &table, &simulation, workers, wait, EVENTS)?;

@@ -4,9 +4,9 @@ use smo_protocols::Choice;
 
 use crate::case::{Case, Marks};
 use crate::failure::Failure;
-use crate::{crash, schedule, transfers};
+use crate::{crash, histories, litmus, schedule, transfers};
 
-/// One kind of experiment. Its name is the flag that says how many to run.
+/// One kind of experiment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Trial {
     /// Operations on one tree, under a random schedule.
@@ -15,6 +15,10 @@ pub enum Trial {
     Transfers,
     /// A power cut, and the recovery from it.
     Crashes,
+    /// Operations on one tree, on real threads.
+    Histories,
+    /// Pairs of calls that a processor might reorder, on real threads.
+    Litmus,
 }
 
 impl Trial {
@@ -24,7 +28,14 @@ impl Trial {
             Self::Schedules => "schedule",
             Self::Transfers => "transfer schedule",
             Self::Crashes => "cut",
+            Self::Histories => "short run",
+            Self::Litmus => "litmus run",
         }
+    }
+
+    /// Whether it runs on real threads. A seed then decides the operations, but not their order.
+    pub fn is_native(self) -> bool {
+        matches!(self, Self::Histories | Self::Litmus)
     }
 
     /// Why `protocol` cannot take this trial, if it cannot.
@@ -34,10 +45,12 @@ impl Trial {
         forgets.or(info.refuses_log.filter(|_| self == Self::Crashes))
     }
 
-    /// Runs one. The same case must end the same way on any host, whatever ran before it.
+    /// Runs one. Simulated, a case must end the same way on any host, whatever ran before it.
     pub(crate) fn run(self, case: &Case<'_>) -> Result<Marks, Failure> {
         match self {
             Self::Schedules => schedule::run(case),
+            Self::Histories => histories::run(case),
+            Self::Litmus => litmus::run(case),
             Self::Transfers => transfers::run(case),
             Self::Crashes => crash::run(case, |_| false),
         }

@@ -15,7 +15,7 @@ const PATHS_IN_A_LINE: usize = 3;
 /// One verdict, and a blank line.
 pub(crate) fn text(verdict: &Verdict<'_>) -> String {
     let protocol = &verdict.campaign.protocol;
-    let noun = verdict.campaign.trial.noun();
+    let noun = noun(verdict.campaign.trial);
     let planted = verdict.campaign.plant.map(|plant| format!(" with {} planted", plant.name));
     let subject = format!("{protocol}{}", planted.unwrap_or_default());
     if let Some((seed, failure)) = &verdict.failure {
@@ -27,9 +27,9 @@ pub(crate) fn text(verdict: &Verdict<'_>) -> String {
         ];
         let nth = count(verdict.trials);
         let lines = lines.concat();
-        return format!("{subject}: FAILED in simulated {noun} {nth}, with seed {seed}\n{lines}\n");
+        return format!("{subject}: FAILED in {noun} {nth}, with seed {seed}\n{lines}\n");
     }
-    let trials = plural(verdict.trials as usize, &format!("simulated {noun}"));
+    let trials = plural(verdict.trials as usize, &noun);
     let rate = number(verdict.rate());
     let (reached, missed): (Vec<_>, Vec<_>) = verdict.paths.iter().partition(|path| path.times > 0);
     let reached = reached.iter().map(|path| format!("{} in {}", label(path), count(path.trials)));
@@ -38,18 +38,26 @@ pub(crate) fn text(verdict: &Verdict<'_>) -> String {
     format!("{subject}: passed {trials}   ({rate} a second a core)\n{lines}\n")
 }
 
-/// The command that runs the trial of this seed alone.
+/// The command that runs the trial of this seed alone. Real threads may not repeat a failure at once,
+/// so theirs goes on to later seeds.
 pub(crate) fn replay(campaign: &Campaign, seed: u64) -> String {
     let Campaign { trial, protocol, layout, plant, .. } = campaign;
     let program = host::program_name();
     let mut command = format!("{program} verify --protocol {protocol} --seed {seed}");
-    if *trial != Trial::Schedules {
-        command += " --schedules 0";
-    }
-    command += &format!(" --{} 1", name_of(trial));
+    command += match trial {
+        Trial::Schedules => " --schedules 1",
+        Trial::Transfers => " --schedules 0 --transfers 1",
+        Trial::Crashes => " --schedules 0 --crashes 1",
+        Trial::Histories | Trial::Litmus => " --native",
+    };
     command.extend(layout.map(|layout| format!(" --layout {}", name_of(&layout))));
     command.extend(plant.map(|plant| format!(" --plant {}", plant.name)));
     command
+}
+
+/// What one trial is called, with where it ran.
+fn noun(trial: Trial) -> String {
+    format!("{} {}", if trial.is_native() { "native" } else { "simulated" }, trial.noun())
 }
 
 fn label(path: &Path) -> String {
@@ -70,7 +78,7 @@ pub(crate) fn json(verdicts: &[Verdict<'_>]) -> String {
     let report = json!({
         "format": FORMAT,
         "version": env!("CARGO_PKG_VERSION"),
-        "simulated": true,
+        "simulated": verdicts.iter().all(|verdict| !verdict.campaign.trial.is_native()),
         "verified": verdicts.iter().all(|verdict| verdict.failure.is_none()),
         "verdicts": verdicts.iter().map(object).collect::<Vec<_>>(),
     });

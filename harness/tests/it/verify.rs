@@ -12,6 +12,7 @@ const PLANTED: &[(&str, &[&str])] = &[
     ("stale-left-link", &["structure"]),
     ("early-free", &["linearizability", "scan", "final rows", "structure", "panic"]),
     ("leaked-page", &["structure"]),
+    ("missing-fence", &["linearizability", "scan"]),
     ("skipped-scan-key", &["scan"]),
     ("stale-cache", &["linearizability"]),
     ("inverted-order", &["latch order"]),
@@ -74,6 +75,25 @@ fn each_planted_fault_is_caught_and_its_command_replays_it() {
         // The fault is to blame, and not the schedule.
         verdicts(replay.split(" --plant").next().unwrap(), 0);
     }
+}
+
+#[test]
+fn every_protocol_passes_on_real_threads() {
+    let verdicts = verdicts("verify --native --schedules 10", 0);
+    let ran = |kind: &str, path: &str| {
+        let of_kind = verdicts.iter().filter(|it| it["kind"] == kind);
+        of_kind.filter(|it| it["paths"][path]["times"].as_u64() > Some(0)).count()
+    };
+    assert_eq!(ran("histories", "leaf_splits"), verdicts.len() / 2);
+    assert!(ran("litmus", "put_then_get") > 0);
+}
+
+#[test]
+fn real_threads_meet_a_planted_fault() {
+    let found = verdicts("verify --native --plant skipped-scan-key --schedules 50k", 1).remove(0);
+    assert_eq!(found["failure"]["check"], "scan");
+    assert_refused(&mut bench("verify --native --plant early-free"), "needs simulated cores");
+    assert_refused(&mut bench("verify --native --crashes 5"), "cannot be used with");
 }
 
 #[test]

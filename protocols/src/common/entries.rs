@@ -32,9 +32,12 @@ impl<R: Runtime> Entries<R> {
         self.words.store_all(thread, index * self.stride + 1, std::iter::once(key).chain(words));
     }
 
+    /// Every thread can see the entry once this returns. A store alone could wait in the core's
+    /// buffer while its put returned, and a get that began later would miss the row.
     #[inline]
     pub(crate) fn publish(&self, thread: &Thread<R>, index: usize, tag: Tag) {
         self.words.store(thread, index * self.stride, tag.bits());
+        thread.fence();
     }
 
     /// Pays for reading the tags and keys in `range`. The methods without a thread need this first.

@@ -11,7 +11,7 @@
 
 use std::sync::atomic::Ordering;
 
-use crate::{Atomic, Event, Fault, LatchId, Mode, Runtime, Thread, Wait, Word, Work};
+use crate::{Atomic, Event, Fault, LatchId, Mode, Runtime, Thread, Wait, Word};
 
 const READER: u64 = 1;
 const READERS: u64 = 0xffff;
@@ -107,7 +107,18 @@ impl<R: Runtime> RawLatch<R> {
     /// The version, for a thread that holds the latch. An X holder's changes are not in it yet.
     #[inline(always)]
     pub fn version(&self) -> Version {
-        Version(self.0.peek() & STAMP & !X)
+        Version(self.0.latest() & STAMP & !X)
+    }
+
+    /// Whether any thread holds it. It has no price, and is only for checks.
+    #[inline(always)]
+    pub fn is_held(&self) -> bool {
+        self.0.latest() & (READERS | X | SX) != 0
+    }
+
+    /// Counts a change that was made with no latch, and with no other thread running meanwhile.
+    pub fn count_change(&self) {
+        self.0.fetch_add(&Thread::alone(), VERSION);
     }
 
     /// Waits until the data has changed since `version`.
@@ -130,8 +141,6 @@ impl<R: Runtime> RawLatch<R> {
             }
             seen = self.wait_while(thread, id(), |word| word & X != 0);
         }
-        // A random schedule may let a writer in here, so that the reader sees a torn page.
-        thread.compute(Work::default());
         Ok(Version(seen & STAMP))
     }
 

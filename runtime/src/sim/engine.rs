@@ -8,10 +8,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use corosensei::stack::DefaultStack;
-use corosensei::{Coroutine, CoroutineResult};
+use corosensei::{Coroutine, CoroutineResult, Yielder};
 
-use super::fiber::{Abandoned, STEPS_PER_CHECK, Suspended, World};
+use super::fiber::HUNT;
 use super::scheduler::Stop;
+use super::world::{Abandoned, STEPS_PER_CHECK, Suspended, World};
 use super::{Fiber, Sim, Simulation};
 use crate::{Probe, Stall, StallKind, Task, Thread, Wait};
 
@@ -48,7 +49,9 @@ struct Engine<'a> {
 
 pub(super) fn run(host: &Simulation, wait: Wait, tasks: Vec<Task<'_, Sim>>) -> Result<(), Stall> {
     let roles: Vec<_> = tasks.iter().map(|task| task.role).collect();
-    let world = Rc::new(World::new(host.scheduler(&roles), host.fault));
+    let hunts = host.seed().is_some();
+    let world = Rc::new(World::new(host.scheduler(&roles), hunts, host.fault, roles.len()));
+    HUNT.set(hunts.then(|| world.clone()));
     let tasks = tasks.into_iter().enumerate().map(|(id, task)| start(&world, id, wait, task));
     let tasks = tasks.collect();
     let mut engine =
@@ -65,8 +68,9 @@ fn start(world: &Rc<World>, id: usize, wait: Wait, task: Task<'_, Sim>) -> Start
     let probe = Arc::<Probe>::default();
     let world = world.clone();
     let watched = probe.clone();
-    let body = move |yielder: &_, ()| {
-        let thread = Thread::new(Some(Fiber::new(world, id, yielder)), id, wait, watched);
+    let body = move |yielder: &Yielder<_, _>, ()| {
+        world.seats[id].yielder.set(Some(yielder.into()));
+        let thread = Thread::new(Some(Fiber::new(world, id)), id, wait, watched);
         catch_unwind(AssertUnwindSafe(|| (task.body)(thread)))
     };
     // SAFETY: `run` borrows what the task borrows, and no coroutine is resumed after it returns.
@@ -182,6 +186,7 @@ impl Engine<'_> {
 
 impl Drop for Engine<'_> {
     fn drop(&mut self) {
+        HUNT.set(None);
         for StartedTask { mut coroutine, .. } in self.tasks.drain(..) {
             if !coroutine.started() {
                 coroutine.force_unwind();

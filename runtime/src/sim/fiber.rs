@@ -1,78 +1,63 @@
 //! A simulated thread's side of the engine: it reports to the scheduler, and stops when told to.
 
-use std::cell::{Cell, RefCell};
-use std::ptr::NonNull;
+use std::cell::RefCell;
+use std::panic::Location;
 use std::rc::Rc;
 
-use corosensei::Yielder;
-
-use super::label::Numbering;
-use super::scheduler::{Poll, Scheduler, Stop};
+use super::scheduler::{Poll, Stop};
+use super::world::{Abandoned, STEPS_PER_CHECK, Suspended, World};
 use super::{Label, Sim};
 use crate::{Access, Fault, Word, Work};
 
-/// The engine looks for progress once in this many steps.
-pub(super) const STEPS_PER_CHECK: u64 = 1024;
-
-/// What the engine and the fibers of one run share.
-pub(super) struct World {
-    pub scheduler: RefCell<Box<dyn Scheduler>>,
-    pub steps: Cell<u64>,
-    /// The fiber whose stack is in use.
-    pub running: Cell<Option<usize>>,
-    /// Whether the run has failed, so that its fibers only unwind.
-    pub ending: Cell<bool>,
-    /// Whether the host thread was unwinding before the run, which hides the tasks' panics.
-    pub began_unwinding: bool,
-    fault: Option<Fault>,
-    lines: Numbering,
-    blocks: Numbering,
+thread_local! {
+    /// The random schedule that this host thread is running, for reads that name no thread.
+    pub(super) static HUNT: RefCell<Option<Rc<World>>> = const { RefCell::new(None) };
 }
-
-impl World {
-    pub fn new(scheduler: Box<dyn Scheduler>, fault: Option<Fault>) -> Self {
-        Self {
-            scheduler: RefCell::new(scheduler),
-            steps: Cell::new(0),
-            running: Cell::new(None),
-            ending: Cell::new(false),
-            began_unwinding: std::thread::panicking(),
-            fault,
-            lines: Numbering::new(),
-            blocks: Numbering::new(),
-        }
-    }
-}
-
-/// Why a fiber has handed control to the engine.
-pub(super) enum Suspended {
-    /// The scheduler chose this thread, or found none that can run.
-    For(Option<usize>),
-    /// It unwinds, and one of its destructors waits for another thread.
-    Unwinding,
-}
-
-/// What unwinds the fibers of a failed run.
-pub(super) struct Abandoned;
 
 /// A thread of a simulated run.
 pub struct Fiber {
     world: Rc<World>,
     id: usize,
-    yielder: NonNull<Yielder<(), Suspended>>,
-    abandoned: Cell<bool>,
 }
 
 impl Fiber {
-    pub(super) fn new(world: Rc<World>, id: usize, yielder: &Yielder<(), Suspended>) -> Self {
-        Self { world, id, yielder: yielder.into(), abandoned: Cell::new(false) }
+    pub(super) fn new(world: Rc<World>, id: usize) -> Self {
+        Self { world, id }
+    }
+
+    /// The running thread, if it is under a random schedule.
+    #[inline(always)]
+    pub(super) fn hunted() -> Option<Self> {
+        let world = HUNT.with_borrow(Option::clone)?;
+        Some(Self { id: world.running.get()?, world })
+    }
+
+    #[inline(always)]
+    pub(super) fn hunts(&self) -> bool {
+        self.world.hunts
+    }
+
+    /// A scheduling point before a step that the code takes at `location`.
+    #[inline(always)]
+    pub(super) fn step(&self, location: &Location<'_>) {
+        if self.hunts() && !self.is_unwinding() {
+            self.world.scheduler.borrow_mut().reach(self.id, location);
+        }
+        self.stop(Stop::Step);
+    }
+
+    #[inline(always)]
+    fn is_unwinding(&self) -> bool {
+        let world = &*self.world;
+        world.ending.get() && world.seats[self.id].abandoned.get()
+            || std::thread::panicking() && !world.began_unwinding
     }
 
     /// A scheduling point: returns when this thread may go on.
     #[inline(always)]
     pub(super) fn stop(&self, why: Stop) {
         let world = &*self.world;
-        if self.abandoned.get() || std::thread::panicking() && !world.began_unwinding {
+        if self.is_unwinding() {
             return self.stop_while_unwinding(why);
         }
         let next = world.scheduler.borrow_mut().stop(self.id, why);
@@ -80,7 +65,7 @@ impl Fiber {
         if next != Some(self.id) || world.steps.get().is_multiple_of(STEPS_PER_CHECK) {
             self.suspend(Suspended::For(next));
             if world.ending.get() {
-                self.abandoned.set(true);
+                world.seats[self.id].abandoned.set(true);
                 std::panic::resume_unwind(Box::new(Abandoned));
             }
         }
@@ -97,29 +82,52 @@ impl Fiber {
     #[inline(always)]
     fn suspend(&self, why: Suspended) {
         assert!(self.world.running.get() == Some(self.id), "a thread is used outside its task");
+        let yielder =
+            self.world.seats[self.id].yielder.get().expect("a running thread has started");
         // SAFETY: the yielder lives as long as its coroutine, which is the one that runs now.
-        unsafe { self.yielder.as_ref() }.suspend(why);
+        unsafe { yielder.as_ref() }.suspend(why);
     }
 
-    pub(super) fn access(&self, line: &Label, access: Access) {
+    pub(super) fn access(&self, line: &Label, access: Access, location: &Location<'_>) {
         let scheduler = &self.world.scheduler;
         let line = self.world.lines.of(line);
         if access != Access::Read || !scheduler.borrow_mut().read_at_once(self.id, line) {
-            self.stop(Stop::Step);
+            self.step(location);
             scheduler.borrow_mut().access(self.id, line, access);
         }
     }
 
-    pub(super) fn stream(&self, lines: &[Label]) {
-        self.stop(Stop::Step);
+    pub(super) fn visible(&self, line: &Label, word: usize, latest: u64) -> u64 {
+        let address = (self.world.lines.of(line), word);
+        self.world.scheduler.borrow_mut().stale(self.id, address).unwrap_or(latest)
+    }
+
+    pub(super) fn buffer_store(&self, line: &Label, word: usize, replaced: u64) {
+        let address = (self.world.lines.of(line), word);
+        self.world.scheduler.borrow_mut().buffer_store(self.id, address, replaced);
+    }
+
+    pub(super) fn fence(&self, location: &Location<'_>) {
+        if self.hunts() {
+            self.step(location);
+        }
+        self.world.scheduler.borrow_mut().fence(self.id);
+    }
+
+    pub(super) fn completed(&self) {
+        self.world.scheduler.borrow_mut().completed();
+    }
+
+    pub(super) fn stream(&self, lines: &[Label], location: &Location<'_>) {
+        self.step(location);
         let mut lines = lines.iter().map(|line| self.world.lines.of(line));
         self.world.scheduler.borrow_mut().stream(self.id, &mut lines);
     }
 
-    pub(super) fn work(&self, block: Option<&Label>, work: Work) {
+    pub(super) fn work(&self, block: Option<&Label>, work: Work, location: &Location<'_>) {
         let block = block.map(|block| self.world.blocks.of(block));
         if self.world.scheduler.borrow_mut().work(self.id, block, work) {
-            self.stop(Stop::Step);
+            self.step(location);
         }
     }
 
@@ -128,9 +136,9 @@ impl Fiber {
     /// Polls of an unchanged line hit the cache, so only those after a write are simulated. The one
     /// that finds the new value is paid for by the caller's own load.
     pub(super) fn poll(&self, word: &Word<Sim>, seen: u64, mut poll: Poll) -> Poll {
-        while word.peek() == seen && poll != Poll::SpinFor(0) {
-            self.access(word.line(), Access::Read);
-            if word.peek() != seen {
+        while word.latest() == seen && poll != Poll::SpinFor(0) {
+            self.access(word.line(), Access::Read, Location::caller());
+            if word.latest() != seen {
                 break;
             }
             self.stop(Stop::Watch { line: self.world.lines.of(word.line()), poll });
@@ -143,8 +151,8 @@ impl Fiber {
     }
 
     pub(super) fn park(&self, word: &Word<Sim>, seen: u64) {
-        self.access(word.line(), Access::Read);
-        if word.peek() == seen {
+        self.access(word.line(), Access::Read, Location::caller());
+        if word.latest() == seen {
             self.stop(Stop::Park { line: self.world.lines.of(word.line()) });
         }
     }
@@ -159,7 +167,7 @@ impl Fiber {
     }
 
     pub(super) fn tear(&self) -> Option<u64> {
-        self.world.scheduler.borrow_mut().tear()
+        self.world.scheduler.borrow_mut().tear(self.id)
     }
 
     #[inline]

@@ -5,19 +5,21 @@
 
 mod engine;
 mod fiber;
+mod hunt;
 mod label;
 mod machine;
-mod pct;
 mod scheduler;
 mod simulation;
 mod timed;
+mod world;
 
-use std::sync::atomic::AtomicU64;
+use std::panic::Location;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use fiber::Fiber;
+pub use hunt::Pct;
 pub use label::Label;
 pub use machine::{Constant, Machine, MachineError, Source};
-pub use pct::Pct;
 pub use simulation::Simulation;
 
 use crate::{Access, Fault, Io, Runtime, Stall, Task, Wait, Word, Work};
@@ -31,6 +33,12 @@ pub struct Sim;
 #[inline(always)]
 fn in_run<T: Default>(local: &Option<Fiber>, call: impl FnOnce(&Fiber) -> T) -> T {
     local.as_ref().map(call).unwrap_or_default()
+}
+
+/// The fiber of a thread that is under a random schedule.
+#[inline(always)]
+fn hunted(local: &Option<Fiber>) -> Option<&Fiber> {
+    local.as_ref().filter(|fiber| fiber.hunts())
 }
 
 /// The fiber of a thread that is about to wait for another.
@@ -94,22 +102,69 @@ impl Runtime for Sim {
 
     #[inline(always)]
     fn access(local: &Self::Local, line: &Label, access: Access) {
-        in_run(local, |fiber| fiber.access(line, access));
+        let location = Location::caller();
+        in_run(local, |fiber| fiber.access(line, access, location));
+    }
+
+    #[inline(always)]
+    fn visible(local: &Self::Local, line: &Label, word: usize, latest: u64) -> u64 {
+        hunted(local).map_or(latest, |fiber| fiber.visible(line, word, latest))
+    }
+
+    #[inline(always)]
+    fn buffer_store(local: &Self::Local, line: &Label, word: usize, old: &AtomicU64) {
+        if let Some(fiber) = hunted(local) {
+            fiber.buffer_store(line, word, old.load(Ordering::Relaxed));
+        }
+    }
+
+    fn fence(local: &Self::Local) {
+        let location = Location::caller();
+        in_run(local, |fiber| fiber.fence(location));
+    }
+
+    #[inline(always)]
+    fn peek(line: &Label, word: usize, read: impl FnOnce() -> u64) -> u64 {
+        let Some(fiber) = Fiber::hunted() else { return read() };
+        fiber.step(Location::caller());
+        fiber.visible(line, word, read())
+    }
+
+    #[inline(always)]
+    fn hunts(local: &Self::Local) -> bool {
+        hunted(local).is_some()
+    }
+
+    #[inline(always)]
+    fn racy_read(local: &Self::Local) {
+        if let Some(fiber) = hunted(local) {
+            fiber.step(Location::caller());
+        }
+    }
+
+    #[inline(always)]
+    fn completed(local: &Self::Local) {
+        if let Some(fiber) = hunted(local) {
+            fiber.completed();
+        }
     }
 
     #[inline(always)]
     fn stream(local: &Self::Local, lines: &[Label]) {
-        in_run(local, |fiber| fiber.stream(lines));
+        let location = Location::caller();
+        in_run(local, |fiber| fiber.stream(lines, location));
     }
 
     #[inline(always)]
     fn touch(local: &Self::Local, block: &Label, work: Work) {
-        in_run(local, |fiber| fiber.work(Some(block), work));
+        let location = Location::caller();
+        in_run(local, |fiber| fiber.work(Some(block), work, location));
     }
 
     #[inline(always)]
     fn compute(local: &Self::Local, work: Work) {
-        in_run(local, |fiber| fiber.work(None, work));
+        let location = Location::caller();
+        in_run(local, |fiber| fiber.work(None, work, location));
     }
 
     #[inline(always)]

@@ -1,6 +1,11 @@
 //! The policy that decides which thread goes next.
 
+use std::panic::Location;
+
 use crate::{Access, Io, Work};
+
+/// One word of shared memory: a line's number, and the word's place in it.
+pub(super) type Address = (u32, usize);
 
 /// How a thread waits for a word to change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +57,23 @@ pub(super) trait Scheduler {
     /// The running thread accesses a line now. A write wakes those who watch it.
     fn access(&mut self, thread: usize, line: u32, access: Access);
 
+    /// The running thread waits until its stores are visible.
+    fn fence(&mut self, thread: usize);
+
+    /// The running thread's next [`Stop::Step`] is for this place in the code.
+    fn reach(&mut self, _thread: usize, _location: &Location<'_>) {}
+
+    /// The running thread's plain store is about to replace a value.
+    fn buffer_store(&mut self, _thread: usize, _address: Address, _replaced: u64) {}
+
+    /// The older value that the running thread sees in a word, if it cannot see the latest yet.
+    fn stale(&mut self, _thread: usize, _address: Address) -> Option<u64> {
+        None
+    }
+
+    /// The running thread has completed an operation.
+    fn completed(&mut self) {}
+
     /// The running thread wakes those who are parked on a line.
     fn unpark_all(&mut self, thread: usize, line: u32);
 
@@ -71,7 +93,7 @@ pub(super) trait Scheduler {
     fn transaction(&mut self, _thread: usize) {}
 
     /// Random bits, if the running thread should show its next page change half done.
-    fn tear(&mut self) -> Option<u64> {
+    fn tear(&mut self, _thread: usize) -> Option<u64> {
         None
     }
 

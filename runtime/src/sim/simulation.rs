@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::pct::Priorities;
+use super::hunt::Priorities;
 use super::scheduler::Scheduler;
 use super::timed::LowestClock;
 use super::{Machine, Pct, machine};

@@ -77,8 +77,8 @@ impl<R: Runtime> Log<R> {
         self.state.settings.commit != Commit::Off
     }
 
-    /// Commits the thread's mtr, which still holds every page that it changed. It waits only if the
-    /// buffer is full, and then for the writer, which needs no page.
+    /// Commits the thread's mtr, which still holds every page that it changed. If it waits, that is
+    /// for the writer, which needs no page.
     #[inline(never)]
     pub(crate) fn append(&self, cx: &Context<R>, index: &Index<R>) {
         if std::thread::panicking() {
@@ -95,6 +95,10 @@ impl<R: Runtime> Log<R> {
         }
         cx.uncommitted.set(Some(end));
         group.clear();
+        let settings = &self.state.settings;
+        if settings.write_through {
+            self.writer.wait_for(cx, end, settings.commit);
+        }
     }
 
     /// Learns that the pages below `end` are allocated. The space latch is held.

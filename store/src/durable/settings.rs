@@ -39,6 +39,8 @@ pub struct LogSettings {
     pub growth_bytes: usize,
     /// How much a checkpoint writes between two syncs.
     pub batch_bytes: usize,
+    /// Whether each mtr waits for the log as a commit does, so that a crash can fall after any one.
+    pub write_through: bool,
 }
 
 impl LogSettings {
@@ -51,6 +53,7 @@ impl LogSettings {
             buffer_bytes: 8 << 20,
             growth_bytes: 4 << 20,
             batch_bytes: 8 << 20,
+            write_through: false,
         }
     }
 }

@@ -33,10 +33,10 @@ impl<R: Runtime, L: Layout> Page<'_, R, L> {
     /// falls near the new key so that the page left behind stays full. Otherwise it is in the middle.
     pub fn cut_for(&self, key: Key, fence: Fence) -> Cut {
         let slot = self.seek(key).slot;
-        let (below, work) = self.layout().rank(self.bytes, slot);
+        let (below, work) = self.layout().rank(self.bytes(), slot);
         self.touch(work);
         let len = self.len();
-        let last_insert = self.layout().last_insert(self.bytes);
+        let last_insert = self.layout().last_insert(self.bytes());
         let rightward = last_insert == Some(slot);
         let leftward = !rightward && last_insert.is_some() && last_insert == self.after(slot);
 

@@ -21,7 +21,7 @@ pub struct PageX<'m, 'a, R: Runtime, L: Layout> {
 impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
     #[inline(always)]
     pub(crate) fn new(mut page: Page<'a, R, L>, mtr: &'m Mtr<'a, R, L>, in_memo: bool) -> Self {
-        page.is_writing = true;
+        page.held = Some(Mode::Exclusive);
         Self { page, mtr, changed: false, in_memo }
     }
 
@@ -63,7 +63,7 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
         } else {
             // With nothing to record, tear or price, the commonest edit need not be dispatched.
             self.changed = true;
-            self.layout().insert(self.bytes, after, record);
+            self.layout().insert(self.raw, after, record);
         }
     }
 
@@ -88,7 +88,7 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
 
     /// Sets the high key, which must fit, or removes it.
     pub fn set_high_key(&mut self, key: Option<Key>) {
-        if key.is_some() || L::is_fenced(self.bytes) {
+        if key.is_some() || L::is_fenced(self.raw) {
             self.apply(Edit::SetHighKey(key));
         }
     }
@@ -106,13 +106,16 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
     /// Makes any change.
     #[inline(never)]
     pub fn apply(&mut self, edit: Edit<'_>) {
+        if !matches!(edit, Edit::Format { .. }) {
+            self.refuse_if_freed("changed");
+        }
         self.changed = true;
         if self.pages.store.recording_log().is_some() {
             let mut group = self.cx.group.borrow_mut();
-            group.push(self.layout(), self.pages.shape(), self.number(), self.bytes, edit);
+            group.push(self.layout(), self.pages.shape(), self.number(), self.raw, edit);
         }
         let work = match R::tear(self.cx.local()) {
-            None => self.layout().apply(self.bytes, edit),
+            None => self.layout().apply(self.raw, edit),
             Some(bits) => self.apply_torn(edit, bits),
         };
         self.touch(work);
@@ -121,19 +124,19 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
     /// Lets other threads run while the page holds a random mix of its old and new bytes.
     #[cold]
     fn apply_torn(&self, edit: Edit<'_>, mut bits: u64) -> Work {
-        let before = PageBuf::copy_of(self.bytes);
-        let work = self.layout().apply(self.bytes, edit);
-        let after = PageBuf::copy_of(self.bytes);
-        for offset in (0..self.bytes.size()).step_by(8) {
+        let before = PageBuf::copy_of(self.raw);
+        let work = self.layout().apply(self.raw, edit);
+        let after = PageBuf::copy_of(self.raw);
+        for offset in (0..self.raw.size()).step_by(8) {
             let old = before.bytes().u64_le(offset);
             let new = after.bytes().u64_le(offset);
             if old != new {
                 bits = bits.rotate_left(1);
-                self.bytes.set_u64_le(offset, if bits & 1 == 0 { old } else { new });
+                self.raw.set_u64_le(offset, if bits & 1 == 0 { old } else { new });
             }
         }
         self.cx.compute(Work::default());
-        self.bytes.copy(0, after.bytes(), 0, self.bytes.size());
+        self.raw.copy(0, after.bytes(), 0, self.raw.size());
         work
     }
 }

@@ -3,6 +3,7 @@
 mod cut;
 mod exclusive;
 mod optimistic;
+mod poison;
 mod reshape;
 mod shared;
 mod view;

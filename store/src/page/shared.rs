@@ -18,16 +18,22 @@ impl<'a, R: Runtime, L: Layout> PageS<'a, R, L> {
     #[inline(always)]
     pub(crate) fn acquire(page: Page<'a, R, L>, mode: Mode) -> Self {
         page.acquire(mode, true);
+        Self::new(page, mode)
+    }
+
+    #[inline(always)]
+    fn new(mut page: Page<'a, R, L>, mode: Mode) -> Self {
+        page.held = Some(mode);
         Self { page, mode }
     }
 
     /// Takes over a latch held in `mode`, and weakens it to S if it was X.
     pub(crate) fn downgrade(page: Page<'a, R, L>, mode: Mode, changed: bool) -> Self {
         if mode != Mode::Exclusive {
-            return Self { page, mode };
+            return Self::new(page, mode);
         }
         page.latch().downgrade(page.cx, changed, || page.latch_id());
-        Self { page, mode: Mode::Shared }
+        Self::new(page, Mode::Shared)
     }
 }
 

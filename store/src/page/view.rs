@@ -12,11 +12,12 @@ use crate::{
 pub struct Page<'a, R: Runtime, L: Layout> {
     pub(super) pages: &'a Pages<R, L>,
     pub(super) cx: &'a Context<R>,
-    pub(crate) bytes: Bytes<'a>,
+    /// Only for what decides nothing, and for changes under X. Reads go through [`Page::bytes`].
+    pub(super) raw: Bytes<'a>,
     frame: Frame<'a, R>,
     number: PageNo,
-    /// Whether it is latched in X, so that a search is likely to be followed by a change.
-    pub(super) is_writing: bool,
+    /// How the guard that it came from holds it.
+    pub(super) held: Option<Mode>,
 }
 
 impl<R: Runtime, L: Layout> Clone for Page<'_, R, L> {
@@ -35,7 +36,18 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
         number: PageNo,
         frame: Frame<'a, R>,
     ) -> Self {
-        Self { pages, cx, bytes: pages.store.frames.bytes(frame), frame, number, is_writing: false }
+        Self { pages, cx, raw: pages.store.frames.bytes(frame), frame, number, held: None }
+    }
+
+    /// Its bytes, for one read. Unless a latch keeps writers out, a random schedule may let one in first.
+    #[inline(always)]
+    #[track_caller]
+    pub(crate) fn bytes(&self) -> Bytes<'a> {
+        // A copy of a view can outlive its guard.
+        if R::hunts(self.cx.local()) && !(self.held.is_some() && self.latch().is_held()) {
+            R::racy_read(self.cx.local());
+        }
+        self.raw
     }
 
     /// Its number.
@@ -47,7 +59,7 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     /// Its level.
     #[inline(always)]
     pub fn level(&self) -> Level {
-        L::level(self.bytes)
+        L::level(self.bytes())
     }
 
     /// Whether it holds rows.
@@ -65,19 +77,19 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     /// Whether it is in this tree: not merged away, not free, and not another tree's.
     #[inline(always)]
     pub fn is_live(&self) -> bool {
-        self.bytes.u32(L::INDEX_ID) == self.pages.id().get()
+        self.bytes().u32(L::INDEX_ID) == self.pages.id().get()
     }
 
     /// Its left sibling.
     #[inline(always)]
     pub fn prev(&self) -> Option<PageNo> {
-        PageNo::from_link(self.bytes.u32(fil::PREV))
+        PageNo::from_link(self.bytes().u32(fil::PREV))
     }
 
     /// Its right sibling.
     #[inline(always)]
     pub fn next(&self) -> Option<PageNo> {
-        PageNo::from_link(self.bytes.u32(fil::NEXT))
+        PageNo::from_link(self.bytes().u32(fil::NEXT))
     }
 
     /// Whether it has no sibling on either side.
@@ -89,19 +101,19 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     /// The lowest key that belongs further right, if it has a high key.
     #[inline(always)]
     pub fn high_key(&self) -> Option<Key> {
-        self.layout().high_key(self.bytes)
+        self.layout().high_key(self.bytes())
     }
 
     /// Whether it is flagged INCOMPLETE_SPLIT: no parent points to its right sibling yet.
     #[inline(always)]
     pub fn split_is_incomplete(&self) -> bool {
-        self.bytes.u8(L::FLAGS) & flag::INCOMPLETE_SPLIT != 0
+        self.bytes().u8(L::FLAGS) & flag::INCOMPLETE_SPLIT != 0
     }
 
     /// How many rows or pointers it has. The high key is not one.
     #[inline(always)]
     pub fn len(&self) -> usize {
-        self.layout().len(self.bytes)
+        self.layout().len(self.bytes())
     }
 
     /// Whether it has no row or pointer.
@@ -128,16 +140,17 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
         right.touch(Work::search(0, 1));
         let limits = self.limits();
         self.len() + right.len()
-            <= if L::is_fenced(right.bytes) { limits.fenced_capacity } else { limits.capacity }
+            <= if L::is_fenced(right.bytes()) { limits.fenced_capacity } else { limits.capacity }
     }
 
     /// Looks for `key`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn seek(&self, key: Key) -> Cursor {
-        if self.is_writing {
-            self.layout().prefetch_for_change(self.bytes, key);
+        // A search under X is likely to be followed by a change.
+        if self.held == Some(Mode::Exclusive) {
+            self.layout().prefetch_for_change(self.raw, key);
         }
-        let (cursor, work) = self.layout().search(self.bytes, key);
+        let (cursor, work) = self.layout().search(self.bytes(), key);
         self.touch(work);
         cursor
     }
@@ -145,12 +158,12 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     /// Whether a record may go in at `cursor` with no split.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn has_room(&self, cursor: Cursor) -> bool {
-        self.layout().has_room(self.bytes, cursor.slot)
+        self.layout().has_room(self.bytes(), cursor.slot)
     }
 
     /// Whether one more record fits as the page lies, counting any reserve and with no compaction.
     pub fn has_gap(&self) -> bool {
-        self.layout().has_gap(self.bytes)
+        self.layout().has_gap(self.bytes())
     }
 
     /// Its lowest key.
@@ -167,7 +180,7 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     /// The record after `slot`.
     #[inline(always)]
     pub fn after(&self, slot: Slot) -> Option<Slot> {
-        self.layout().after(self.bytes, slot)
+        self.layout().after(self.bytes(), slot)
     }
 
     /// The record before the one at `slot`.
@@ -184,13 +197,16 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     /// A record's key.
     #[inline(always)]
     pub fn key(&self, slot: Slot) -> Key {
-        self.layout().key(self.bytes, slot)
+        self.layout().key(self.bytes(), slot)
     }
 
     /// The page that a node pointer leads to.
     #[inline(always)]
     pub fn child(&self, slot: Slot) -> PageNo {
-        PageNo::new(self.bytes.u32(self.layout().payload_offset(Level::new(1), slot)))
+        if self.held.is_some() {
+            self.refuse_if_freed("followed a pointer in");
+        }
+        PageNo::new(self.bytes().u32(self.layout().payload_offset(Level::new(1), slot)))
     }
 
     /// A node pointer.
@@ -207,7 +223,7 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     /// Fills `out` from the start of a row's payload.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read(&self, slot: Slot, out: &mut [u8]) {
-        self.bytes.read(self.layout().payload_offset(Level::LEAF, slot), out);
+        self.bytes().read(self.layout().payload_offset(Level::LEAF, slot), out);
         self.touch(Work::read(out.len()));
     }
 
@@ -231,11 +247,11 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     /// The records whose ranks, from zero, are in `range`.
     pub fn run(&self, range: std::ops::Range<usize>) -> Run<'a> {
         self.touch(Work::read(range.len() * self.limits().record_size));
-        Run { page: self.bytes, after: self.nth(range.start), len: range.len() }
+        Run { page: self.bytes(), after: self.nth(range.start), len: range.len() }
     }
 
     pub(super) fn nth(&self, rank: usize) -> Slot {
-        let (slot, work) = self.layout().nth(self.bytes, rank);
+        let (slot, work) = self.layout().nth(self.bytes(), rank);
         self.touch(work);
         slot
     }
@@ -246,6 +262,7 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     }
 
     #[inline(always)]
+    #[track_caller]
     pub(super) fn touch(&self, work: Work) {
         R::touch(self.cx.local(), &self.frame.header().block, work);
     }
@@ -258,7 +275,7 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
     /// The level is read with no latch, which at worst books a wait to the wrong class.
     #[inline(always)]
     pub(crate) fn latch_id(self) -> LatchId {
-        let class = match (self.is_root(), self.is_leaf()) {
+        let class = match (self.is_root(), L::level(self.raw).is_leaf()) {
             (true, _) => Class::Root,
             (_, true) => Class::Leaf,
             _ => Class::Inner,
@@ -268,7 +285,7 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn acquire(self, mode: Mode, ordered: bool) {
-        self.layout().prefetch(self.bytes);
+        self.layout().prefetch(self.raw);
         self.latch().acquire(self.cx, mode, ordered, move || self.latch_id());
     }
 

@@ -47,6 +47,8 @@ pub(crate) struct Space {
     segments: Vec<[Segment; 2]>,
     /// By index id, less one. A recovered tree has no segments until it is reopened.
     trees: Vec<StoredTree>,
+    /// Under a random schedule, the pages freed by the mtr that holds the latch.
+    pub(crate) to_poison: Vec<(PageNo, Level)>,
 }
 
 impl Space {
@@ -57,6 +59,7 @@ impl Space {
             fragments: Vec::new(),
             segments: Vec::new(),
             trees: Vec::new(),
+            to_poison: Vec::new(),
         }
     }
 
@@ -192,7 +195,9 @@ impl<R: Runtime> Index<R> {
     /// the tree must have committed.
     pub fn free(&self, cx: &Context<R>, number: PageNo, level: Level) {
         if !cx.suffers(Fault::LeakedPage) {
-            self.store.space.lock(cx).free(self, level, number);
+            let mut space = self.store.space.lock(cx);
+            space.free(self, level, number);
+            self.poison(cx, number, level);
         }
     }
 }

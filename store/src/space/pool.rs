@@ -289,7 +289,10 @@ impl<R: Runtime> Pool<R> {
     ) -> [Vec<PageNo>; 2] {
         let _root = PageS::acquire(pages.peek(cx, pages.root()), Mode::SharedExclusive);
         let mut space = pages.store.space.lock(cx);
-        freed.into_iter().for_each(|(page, level)| space.free(pages, level, page));
+        for (page, level) in freed {
+            space.free(pages, level, page);
+            pages.poison(cx, page, level);
+        }
         [0, 1].map(|segment| {
             (0..wanted[segment])
                 .map_while(|_| space.allocate(cx, pages, SEGMENT_LEVELS[segment]))

@@ -17,6 +17,15 @@ pub(super) enum Ending {
     Kill,
 }
 
+/// How much longer a disk works.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fuse {
+    /// The writes, syncs and removals that still succeed. The next is cut short, and all fail.
+    pub(super) calls: usize,
+    /// If set, calls on other files do not count.
+    pub(super) file: Option<FileId>,
+}
+
 #[derive(Default)]
 struct File {
     /// What a read sees.
@@ -30,8 +39,7 @@ struct File {
 #[derive(Default)]
 struct State {
     files: BTreeMap<FileId, File>,
-    /// The changing calls that will still succeed, if there is a limit.
-    fuse: Option<usize>,
+    fuse: Option<Fuse>,
     stopped: bool,
 }
 
@@ -49,9 +57,8 @@ impl MemoryDisk {
         Self { state: Mutex::default(), lie }
     }
 
-    /// Lets `calls` more writes, syncs and removals succeed. The next is cut short, and all fail.
-    pub(super) fn stop_after(&self, calls: usize) {
-        self.state().fuse = Some(calls);
+    pub(super) fn light(&self, fuse: Fuse) {
+        self.state().fuse = Some(fuse);
     }
 
     pub(super) fn has_stopped(&self) -> bool {
@@ -75,9 +82,11 @@ impl MemoryDisk {
 
 impl State {
     /// Fails if the disk has stopped, or stops now.
-    fn spend(&mut self) -> Result<()> {
-        self.stopped |= self.fuse == Some(0);
-        self.fuse = self.fuse.map(|calls| calls.saturating_sub(1));
+    fn spend(&mut self, on: FileId) -> Result<()> {
+        if let Some(fuse) = self.fuse.as_mut().filter(|it| it.file.is_none_or(|file| file == on)) {
+            self.stopped |= fuse.calls == 0;
+            fuse.calls = fuse.calls.saturating_sub(1);
+        }
         if self.stopped {
             Err(Error::Disk("the simulated disk has stopped".into()))
         } else {
@@ -129,7 +138,7 @@ impl Disk for MemoryDisk {
     fn write(&self, id: FileId, offset: u64, bytes: &[u8]) -> Result<()> {
         let mut state = self.state();
         let had_stopped = state.stopped;
-        let outcome = state.spend();
+        let outcome = state.spend(id);
         let sectors = match (had_stopped, &outcome) {
             (true, _) => return outcome,
             (_, Err(_)) => bytes.len() / SECTOR / 2,
@@ -146,7 +155,7 @@ impl Disk for MemoryDisk {
 
     fn sync(&self, id: FileId) -> Result<()> {
         let mut state = self.state();
-        state.spend()?;
+        state.spend(id)?;
         if let Some(file) = state.files.get_mut(&id).filter(|_| !(self.lie)(id)) {
             let durable = file.durable.get_or_insert_default();
             file.unsynced.drain(..).for_each(|(offset, sector)| put(durable, offset, &sector));
@@ -156,6 +165,6 @@ impl Disk for MemoryDisk {
 
     fn remove(&self, id: FileId) -> Result<()> {
         let mut state = self.state();
-        state.spend().map(|()| _ = state.files.remove(&id))
+        state.spend(id).map(|()| _ = state.files.remove(&id))
     }
 }

@@ -1,6 +1,7 @@
 //! The trial of one crash: workers write under a random schedule until the disk stops, and what
 //! recovery brings back is checked.
 
+mod aim;
 mod disk;
 mod ledger;
 mod outage;
@@ -10,10 +11,11 @@ use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
 use smo_protocols::{Crew, CrewError, Tree};
-use smo_runtime::Sim;
-use smo_store::{Context, Error, Key, Log, Recovery, Store};
+use smo_runtime::{Sim, Thread};
+use smo_store::{Context, Error, Key, Log, Recovery, Replay, Store};
 
-use self::disk::{Ending, Lie, MemoryDisk};
+use self::aim::Sights;
+use self::disk::{Ending, Fuse, Lie, MemoryDisk};
 use self::ledger::Ledger;
 use self::outage::Outage;
 use crate::call::Value;
@@ -38,15 +40,20 @@ pub(crate) fn run(case: &Case<'_>, lie: Lie) -> Result<Marks, Failure> {
 
     let mut relapses = 0;
     let mut first = None;
-    for &(calls, ending) in &outage.relapses {
-        disk.stop_after(calls);
-        match recover(case, &disk) {
-            Err(_) if disk.has_stopped() => relapses += 1,
+    let mut after_torn_page = 0;
+    for &(fuse, ending) in &outage.relapses {
+        disk.light(fuse);
+        let mut torn = false;
+        match recover(case, &disk, &mut |replay| torn = replay.restored_pages > 0) {
+            Err(_) if disk.has_stopped() => {
+                relapses += 1;
+                after_torn_page += u64::from(torn);
+            }
             recovered => first = first.or(Some(recovered?.0)),
         }
         disk.restart(ending, rng);
     }
-    let (last, rows) = recover(case, &disk)?;
+    let (last, rows) = recover(case, &disk, &mut |_| {})?;
     match &ledger {
         Some(ledger) => ledger.check(&rows, outage.promises_commits())?,
         None if rows.is_empty() => {}
@@ -54,7 +61,7 @@ pub(crate) fn run(case: &Case<'_>, lie: Lie) -> Result<Marks, Failure> {
     }
     if outage.recovers_twice {
         disk.restart(Ending::PowerCut, rng);
-        let (again, same_rows) = recover(case, &disk)?;
+        let (again, same_rows) = recover(case, &disk, &mut |_| {})?;
         if (again.finished_smos, &again.trees, same_rows) != (0, &last.trees, rows) {
             return Err(Failure::new(
                 Check::Recovery,
@@ -75,6 +82,7 @@ pub(crate) fn run(case: &Case<'_>, lie: Lie) -> Result<Marks, Failure> {
         ("pages_freed".into(), replay.free_pages),
         ("cut_in_load".into(), ledger.is_none().into()),
         ("cut_in_recovery".into(), relapses),
+        ("cut_after_torn_page".into(), after_torn_page),
     ])
 }
 
@@ -87,8 +95,8 @@ fn run_until_cut(
 ) -> Result<(Option<Ledger>, u64), Failure> {
     let store = Store::new(case.arena, scenario.store)?;
     let tree = scenario.load(case, &store)?;
-    if outage.lit_at.is_none() {
-        disk.stop_after(FOUNDING_CALLS + outage.fuse);
+    if outage.armed_at.is_none() {
+        disk.light(Fuse { calls: FOUNDING_CALLS + outage.fuse.calls, ..outage.fuse });
     }
     let protocol = case.protocol.to_string();
     let log = match store.start_log(&Context::alone(), disk.clone(), outage.settings, &protocol) {
@@ -97,8 +105,15 @@ fn run_until_cut(
     };
 
     let notes = Mutex::new((0, Ledger::new(&scenario.script.rows)));
-    let players = Players { tree: &*tree, log, disk, scenario, outage, notes };
-    let crew = Crew::new(&[&*tree], scenario.workers, scenario.wait);
+    let sights = &Sights::new(disk.clone(), outage.aim);
+    let players = Players { tree: &*tree, log, disk, sights, scenario, outage, notes };
+    let watch_workers = |thread: &mut Thread<Sim>, _: &str| {
+        if thread.id() < scenario.workers {
+            sights.watch(thread);
+        }
+    };
+    let mut crew = Crew::new(&[&*tree], scenario.workers, scenario.wait);
+    crew.on_start = &watch_workers;
     match crew.run(&scenario.simulation(case), |cx| players.play(cx)) {
         // To the run, a cut is a disk that fails. It must end with that error, and not stall.
         Err(CrewError::Store(Error::Disk(_))) if disk.has_stopped() => {}
@@ -108,12 +123,15 @@ fn run_until_cut(
     Ok((Some(ledger), log.activity().checkpoints))
 }
 
+/// `on_replay` is told what was read, before anything is written.
 fn recover(
     case: &Case<'_>,
     disk: &Arc<MemoryDisk>,
+    on_replay: &mut dyn FnMut(&Replay),
 ) -> Result<(Recovered, BTreeMap<Key, Value>), Failure> {
     let failed = |error| Failure::new(Check::Recovery, error);
     let recovery = Recovery::read(disk.clone(), case.arena, RECOVERY_BYTES).map_err(failed)?;
+    on_replay(&recovery.replay);
     let repaired = Repaired::new(recovery, case.protocol).map_err(failed)?;
     let mut rows = BTreeMap::new();
     let recovered = repaired.check(&mut |key, bytes| _ = rows.insert(key, Value::of(bytes)))?;
@@ -125,6 +143,7 @@ struct Players<'a> {
     tree: &'a dyn Tree<Sim>,
     log: &'a Log<Sim>,
     disk: &'a MemoryDisk,
+    sights: &'a Sights,
     scenario: &'a Scenario,
     outage: &'a Outage,
     /// The operations taken, and the ledger. Never held across a scheduling point.
@@ -143,6 +162,7 @@ impl Players<'_> {
                     Some(()) => _ = self.tree.put(cx, key, &bytes)?,
                     None => self.tree.delete(cx, key)?,
                 }
+                self.sights.operation_ended(cx.id());
                 written += 1;
                 cx.complete();
             }
@@ -159,8 +179,8 @@ impl Players<'_> {
         let (taken, ledger) = &mut *self.notes.lock().expect("no holder panics");
         while !self.disk.has_stopped() {
             let &(key, action) = self.scenario.script.operations.get(*taken)?;
-            if self.outage.lit_at == Some(*taken) {
-                self.disk.stop_after(self.outage.fuse);
+            if self.outage.armed_at == Some(*taken) {
+                self.sights.arm(self.outage.fuse);
             }
             *taken += 1;
             let value = match action {

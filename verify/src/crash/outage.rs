@@ -1,9 +1,10 @@
 //! What a seed decides about a crash, beyond its scenario.
 
 use fastrand::Rng;
-use smo_store::{Commit, Growth, LogSettings};
+use smo_store::{Commit, FileId, Growth, LogSettings};
 
-use super::disk::Ending;
+use super::aim::Aim;
+use super::disk::{Ending, Fuse};
 use crate::scenario::Scenario;
 use crate::script::{below, one_of};
 
@@ -11,14 +12,14 @@ pub(super) struct Outage {
     pub(super) settings: LogSettings,
     /// The writes in a transaction.
     pub(super) transaction_len: usize,
-    /// The fuse is lit when this operation of the script begins, or else while the loaded tree is
-    /// being written.
-    pub(super) lit_at: Option<usize>,
-    /// The calls that the disk serves from then on.
-    pub(super) fuse: usize,
+    /// The sights are armed when this operation of the script begins. With none, the fuse is lit
+    /// while the loaded tree is being written.
+    pub(super) armed_at: Option<usize>,
+    pub(super) aim: Aim,
+    pub(super) fuse: Fuse,
     pub(super) ending: Ending,
-    /// For each recovery that is itself cut short, its calls to the disk and its ending.
-    pub(super) relapses: Vec<(usize, Ending)>,
+    /// For each recovery that is itself cut short, its fuse and its ending.
+    pub(super) relapses: Vec<(Fuse, Ending)>,
     /// Whether to cut the power once more after recovery has ended.
     pub(super) recovers_twice: bool,
 }
@@ -28,7 +29,6 @@ impl Outage {
         let commit = one_of(rng, &[Commit::Fsync, Commit::Fsync, Commit::Write]);
         let mut settings = LogSettings::new(commit, one_of(rng, &[Growth::Ahead, Growth::Inline]));
         let shape = scenario.shape;
-        let ending = [Ending::PowerCut, Ending::PowerCut, Ending::Kill];
         // Small enough that the buffer wraps and fills, and that checkpoints fall inside cascades.
         let large = shape.key_size + shape.value_size > 128 || shape.record_cap > Some(16);
         let scale = if large { 16 } else { 1 };
@@ -36,14 +36,24 @@ impl Outage {
         settings.log_bytes = one_of(rng, &[512, 2 << 10, 2 << 10, 8 << 10, 64 << 10]);
         settings.batch_bytes = one_of(rng, &[1, 4, 64]) * shape.page_size;
         settings.growth_bytes = one_of(rng, &[1, 4]) * shape.page_size;
-        let relapses = one_of(rng, &[0, 0, 0, 0, 1, 2]);
+        let aim = one_of(rng, &[Aim::AtOnce, Aim::AtOnce, Aim::Smo, Aim::OverlappingSmos]);
+        // Otherwise one write takes all the mtrs of an SMO, and no cut falls between them.
+        settings.write_through = aim != Aim::AtOnce;
+        let tears_a_page = aim == Aim::AtOnce && below(rng, 3) == 0;
+        let fuse = match aim {
+            Aim::AtOnce if tears_a_page => Fuse { calls: below(rng, 4), file: Some(FileId::Data) },
+            Aim::AtOnce => Fuse { calls: below(rng, 12), file: None },
+            Aim::Smo | Aim::OverlappingSmos => Fuse { calls: below(rng, 8), file: None },
+        };
+        let relapses = one_of(rng, if tears_a_page { &[1, 1, 2] } else { &[0, 0, 0, 0, 1, 2] });
         Self {
             settings,
             transaction_len: one_of(rng, &[1, 1, 1, 4, 32]),
-            lit_at: (below(rng, 64) > 0).then(|| below(rng, scenario.script.operations.len())),
-            fuse: below(rng, 12),
-            ending: one_of(rng, &ending),
-            relapses: (0..relapses).map(|_| (below(rng, 28), one_of(rng, &ending))).collect(),
+            armed_at: (below(rng, 64) > 0).then(|| below(rng, scenario.script.operations.len())),
+            aim,
+            fuse,
+            ending: ending(rng),
+            relapses: (0..relapses).map(|_| (relapse(rng), ending(rng))).collect(),
             recovers_twice: below(rng, 8) == 0,
         }
     }
@@ -53,4 +63,15 @@ impl Outage {
         let mut endings = self.relapses.iter().map(|&(_, ending)| ending).chain([self.ending]);
         self.settings.commit == Commit::Fsync || endings.all(|ending| ending == Ending::Kill)
     }
+}
+
+fn ending(rng: &mut Rng) -> Ending {
+    one_of(rng, &[Ending::PowerCut, Ending::PowerCut, Ending::Kill])
+}
+
+/// A cut of a recovery: anywhere, or at one of its few calls on one file.
+fn relapse(rng: &mut Rng) -> Fuse {
+    let files = [FileId::Control, FileId::Data, FileId::Doublewrite].map(Some);
+    let file = one_of(rng, &[None, None, files[0], files[1], files[2], files[2]]);
+    Fuse { calls: below(rng, if file.is_some() { 5 } else { 28 }), file }
 }

@@ -42,7 +42,7 @@ enum Command {
     Compare(compare::Args),
     /// Print stored results as CSV, as Markdown, or for a benchmark tracker
     Export(export::Args),
-    /// Hunt for races: random schedules on simulated cores, with every history checked
+    /// Hunt for races: random schedules, power cuts or real threads, with every history checked
     Verify(verify::Args),
     /// Show the shape of an InnoDB file, a page's directory or a lookup's path
     Inspect(inspect::Args),

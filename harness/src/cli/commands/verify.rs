@@ -1,4 +1,4 @@
-//! `bench verify`: seeded trials of each protocol, on simulated cores.
+//! `bench verify`: seeded trials of each protocol, on simulated cores or real ones.
 
 use indicatif::ProgressBar;
 use smo_protocols::{Choice, Protocols};
@@ -9,7 +9,7 @@ use smo_verify::{Campaign, Monitor, Plant, Trial, Verdict};
 use crate::cli::flags::Format;
 use crate::error::{Error, Result};
 use crate::outputs::{console, verdicts};
-use crate::run::interrupt;
+use crate::run::{host, interrupt};
 
 /// The most trials of one kind.
 const MOST_TRIALS: u64 = 1_000_000_000_000;
@@ -30,6 +30,9 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", default_value = "0")]
     #[arg(value_parser = flags::count_in::<u64>(0..=MOST_TRIALS))]
     crashes: u64,
+    /// Use real threads: --schedules short runs, and a fifth as many runs of litmus patterns
+    #[arg(long, conflicts_with_all = ["transfers", "crashes"])]
+    native: bool,
     /// The first trial's seed; each later trial has the next
     #[arg(long, value_name = "N", default_value = "1")]
     #[arg(value_parser = flags::count_in::<u64>(0..=u64::MAX))]
@@ -54,11 +57,15 @@ impl Args {
             Some(plant) if plant.is_in_transfers() => (0, self.schedules),
             Some(_) => (self.schedules, 0),
         };
-        let kinds = [
-            (Trial::Schedules, schedules),
-            (Trial::Transfers, self.transfers.unwrap_or(transfers)),
-            (Trial::Crashes, self.crashes),
-        ];
+        let kinds = match self.native {
+            true if self.plant.is_some() => vec![(Trial::Histories, schedules)],
+            true => vec![(Trial::Histories, schedules), (Trial::Litmus, schedules.div_ceil(5))],
+            false => vec![
+                (Trial::Schedules, schedules),
+                (Trial::Transfers, self.transfers.unwrap_or(transfers)),
+                (Trial::Crashes, self.crashes),
+            ],
+        };
         kinds.into_iter().filter(|&(_, count)| count > 0).collect()
     }
 
@@ -75,11 +82,14 @@ impl Args {
     /// A protocol that cannot take a kind of trial is passed over, unless it was named.
     fn campaigns(&self, known: &Protocols) -> Result<Vec<Campaign>> {
         let Self { seed: first_seed, layout, plant, .. } = *self;
+        if let Some(plant) = plant.filter(|_| self.native) {
+            require!(plant.is_native(), "{} needs simulated cores. Leave out --native", plant.name);
+        }
         let mut campaigns = Vec::new();
         for protocol in self.protocols(known)? {
             for (trial, count) in self.trials() {
                 if let Some(reason) = trial.refuses(&protocol) {
-                    let flag = name_of(&trial);
+                    let flag = if self.native { "native".into() } else { name_of(&trial) };
                     require!(
                         self.protocol.is_empty(),
                         "{protocol} cannot be verified with --{flag}: {reason}. Name another protocol"
@@ -98,6 +108,9 @@ impl Args {
 pub(crate) fn execute(args: &Args, known: &Protocols) -> Result<()> {
     let campaigns = args.campaigns(known)?;
     let bar = console::progress_bar(campaigns.iter().map(|campaign| campaign.count).sum());
+    if args.native && host::cores() < 2 {
+        console::warn("with one core, threads never run at once, so this finds little.");
+    }
     let mut verdicts = Vec::new();
     for campaign in &campaigns {
         bar.set_message(format!("{}: {}", campaign.protocol, name_of(&campaign.trial)));

@@ -133,6 +133,11 @@ impl Scheduler for LowestClock {
         }
     }
 
+    fn fence(&mut self, id: usize) {
+        let thread = &mut self.kernel.threads[id];
+        thread.clock = thread.clock.max(thread.stores_done) + self.memory.prices.atomic;
+    }
+
     fn unpark_all(&mut self, id: usize, line: u32) {
         self.kernel.unpark_all(id, line);
     }

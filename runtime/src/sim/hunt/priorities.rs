@@ -1,0 +1,200 @@
+//! The scheduler of a random schedule.
+//!
+//! This follows "A Randomized Scheduler with Probabilistic Guarantees of Finding Bugs" (PCT).
+//! Threads get random priorities, the highest that can run does, and at a few random steps the
+//! running thread drops below all others. So does a thread that waits, or it would wait for ever.
+
+use std::panic::Location;
+
+use super::freezes::Freezes;
+use super::pct::Pct;
+use super::random::SplitMix;
+use super::stores::StoreBuffers;
+use crate::sim::scheduler::{Address, Poll, Scheduler, Stop};
+use crate::{Access, Work};
+
+/// With this many waits for each thread and nothing completed, they all need a frozen one.
+const WAITS_TO_THAW: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Ready,
+    Frozen,
+    Watching(u32),
+    Parked(u32),
+    Ended,
+}
+
+/// The scheduler of a [`Pct`].
+pub(in crate::sim) struct Priorities {
+    pct: Pct,
+    random: SplitMix,
+    /// Thread ids, highest priority first.
+    order: Vec<usize>,
+    states: Vec<State>,
+    /// The steps still to preempt at, latest first.
+    preempt_at: Vec<u64>,
+    freezes: Freezes,
+    /// Waits since an operation last completed or a thread thawed.
+    waits: usize,
+    stores: StoreBuffers,
+    step: u64,
+    now_ns: u64,
+}
+
+impl Priorities {
+    pub fn new(pct: &Pct, threads: usize) -> Self {
+        let mut random = SplitMix(pct.seed);
+        let mut order: Vec<_> = (0..threads).collect();
+        order.sort_by_cached_key(|_| random.next());
+        let mut preempt_at: Vec<_> =
+            (0..pct.preemptions).map(|_| 1 + random.below(pct.steps)).collect();
+        preempt_at.sort_unstable_by(|a, b| b.cmp(a));
+        Self {
+            pct: *pct,
+            freezes: Freezes::new(random.next(), pct.freeze_one_in, threads),
+            random,
+            order,
+            states: vec![State::Ready; threads],
+            preempt_at,
+            waits: 0,
+            stores: StoreBuffers::default(),
+            step: 0,
+            now_ns: 0,
+        }
+    }
+
+    fn demote(&mut self, thread: usize) {
+        self.order.retain(|&other| other != thread);
+        self.order.push(thread);
+    }
+
+    fn wake(&mut self, waiting: State) {
+        self.states.iter_mut().filter(|state| **state == waiting).for_each(|s| *s = State::Ready);
+    }
+
+    /// Thaws one thread whose freeze ends by `step`.
+    fn thaw(&mut self, step: u64) -> Option<usize> {
+        let thread = self.freezes.thaw(step)?;
+        self.states[thread] = State::Ready;
+        self.waits = 0;
+        Some(thread)
+    }
+
+    /// Whether a thread that waits drops below the others. While one is frozen it always does, so
+    /// that all the rest get as far as they can before that one is thawed.
+    fn gives_way(&mut self) -> bool {
+        self.waits += 1;
+        if self.waits > WAITS_TO_THAW * self.order.len() {
+            self.thaw(u64::MAX);
+        }
+        self.freezes.any() || self.random.one_in(self.pct.give_way_one_in)
+    }
+}
+
+impl Scheduler for Priorities {
+    fn next(&mut self) -> Option<usize> {
+        self.thaw(self.step);
+        let ready = self.order.iter().copied().find(|&thread| self.states[thread] == State::Ready);
+        ready.or_else(|| self.thaw(u64::MAX))
+    }
+
+    fn stop(&mut self, thread: usize, why: Stop) -> Option<usize> {
+        self.step += 1;
+        let (state, waits) = match why {
+            Stop::Step => (self.states[thread], false),
+            Stop::Pause | Stop::Yield => (State::Ready, true),
+            Stop::Sleep { ns } => {
+                self.now_ns = self.now_ns.saturating_add(ns);
+                (State::Ready, true)
+            }
+            // If a short spin always gave way, few threads would get as far as parking.
+            Stop::Io(_) | Stop::Watch { poll: Poll::SpinFor(_), .. } => {
+                (State::Ready, self.random.one_in(2))
+            }
+            Stop::Watch { line, .. } => (State::Watching(line), true),
+            Stop::Park { line } => (State::Parked(line), false),
+            Stop::Exit => (State::Ended, false),
+        };
+        self.states[thread] = state;
+        // A call to the system drains the core's buffer.
+        if !matches!(why, Stop::Step | Stop::Pause | Stop::Watch { .. }) {
+            self.stores.drain(thread);
+        }
+        let gives_way = waits && self.gives_way();
+        if self.preempt_at.pop_if(|at| *at <= self.step).is_some() || gives_way {
+            self.demote(thread);
+        }
+        self.next()
+    }
+
+    fn reach(&mut self, thread: usize, location: &Location<'_>) {
+        if self.freezes.reach(thread, location, self.step, &mut self.random) {
+            self.states[thread] = State::Frozen;
+        }
+    }
+
+    fn access(&mut self, thread: usize, line: u32, access: Access) {
+        if access == Access::Update {
+            self.stores.update(thread, line);
+        }
+        if access != Access::Read {
+            self.wake(State::Watching(line));
+        }
+    }
+
+    fn buffer_store(&mut self, thread: usize, address: Address, replaced: u64) {
+        if self.pct.store_steps > 0 {
+            let due = self.step + self.random.below(self.pct.store_steps.into());
+            self.stores.store(thread, address, replaced, due);
+        }
+    }
+
+    fn stale(&mut self, thread: usize, address: Address) -> Option<u64> {
+        self.stores.stale(thread, address, self.step)
+    }
+
+    fn fence(&mut self, thread: usize) {
+        self.stores.drain(thread);
+    }
+
+    fn unpark_all(&mut self, _thread: usize, line: u32) {
+        self.wake(State::Parked(line));
+    }
+
+    fn now_ns(&mut self, _thread: usize) -> u64 {
+        self.now_ns = self.now_ns.saturating_add(1);
+        self.now_ns
+    }
+
+    fn pauses_spent(&self, _thread: usize) -> u32 {
+        u32::MAX
+    }
+
+    /// A block's bytes change at once, and must not overtake the thread's earlier stores.
+    fn work(&mut self, thread: usize, block: Option<u32>, work: Work) -> bool {
+        if block.is_some() && work.bytes_written > 0 {
+            self.stores.drain(thread);
+        }
+        true
+    }
+
+    /// A torn change is of use only if others run meanwhile, so the next step preempts.
+    fn tear(&mut self, thread: usize) -> Option<u64> {
+        self.stores.drain(thread);
+        self.random.one_in(self.pct.tear_one_in).then(|| {
+            self.preempt_at.push(self.step);
+            self.random.next()
+        })
+    }
+
+    fn completed(&mut self) {
+        self.waits = 0;
+    }
+
+    /// A retry loop that never pauses is no livelock if a fair scheduler would end it.
+    fn no_progress(&mut self, thread: usize) {
+        self.thaw(u64::MAX);
+        self.demote(thread);
+    }
+}
