@@ -17,6 +17,7 @@
 //!
 //! Only what `smo-bench` re-exports is a supported API.
 
+mod answers;
 mod builtin;
 mod error;
 mod files;
@@ -32,6 +33,7 @@ mod table;
 mod transfers;
 mod workload;
 
+pub use answers::{Overlap, RowHistory};
 pub use builtin::{Builtin, builtins};
 pub use error::Error;
 pub use op::{Action, Op, Row, Stamp};

@@ -65,7 +65,8 @@ impl Workload {
                 Op { after: op.after.map(|index| self.reads.event_of(index)), ..op }
             }
             Turn::Read(done) => {
-                Op { key: self.generator.newest_key(done), action: Action::Get, after: None }
+                let key = self.generator.keys.of(self.generator.newest_row(done));
+                Op { key, action: Action::Get, after: None }
             }
         }
     }
@@ -111,10 +112,22 @@ impl Workload {
         let done = self.own_among(events);
         let listed = if let Keys::Listed(list) = keys { 8 * list.len() } else { 0 };
         let updates = if pattern.has(Kind::is_update) { sorting_bytes(done) } else { 0 };
-        listed + updates + sorting_bytes(self.rows() + pattern.peak_growth(done))
+        // Each scan is noted, and then judged against every row that there ever was.
+        let scans = if self.has_scans() { 16 * self.rows_born(events) + 48 * done } else { 0 };
+        listed + updates + scans + sorting_bytes(self.rows() + pattern.peak_growth(done))
     }
 
-    fn own_among(&self, events: u64) -> u64 {
+    /// Lets go of its copy of a key file's keys, if `other` has the same ones.
+    pub fn share_keys(&mut self, other: &Self) {
+        if let Some(Generator { keys: Keys::Listed(own), .. }) = Arc::get_mut(&mut self.generator)
+            && let Keys::Listed(theirs) = &other.generator.keys
+            && self.digest == other.digest
+        {
+            *own = theirs.clone();
+        }
+    }
+
+    pub(crate) fn own_among(&self, events: u64) -> u64 {
         self.reads.own_among(events.min(self.max_events))
     }
 }

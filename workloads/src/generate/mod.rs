@@ -47,14 +47,21 @@ pub(crate) struct Generator {
 }
 
 impl Generator {
+    /// The kind of operation `index`, and the row that it acts on.
     #[inline(always)]
-    pub(crate) fn op(&self, index: u64) -> Op {
+    pub(crate) fn row(&self, index: u64) -> (Kind, u64) {
         let (kind, before) = self.pattern.at(index);
         let row = match kind {
             Kind::Insert => self.loaded + before.inserts,
             Kind::Delete => self.kept + before.deletes,
             _ => self.pick(index, kind, before),
         };
+        (kind, row)
+    }
+
+    #[inline(always)]
+    pub(crate) fn op(&self, index: u64) -> Op {
+        let (kind, row) = self.row(index);
         let key = self.keys.of(row);
         let (action, after) = match kind {
             Kind::Insert => (Action::Put(Stamp::inserted(key)), None),
@@ -91,10 +98,10 @@ impl Generator {
         self.pattern.nth_insert(row.checked_sub(self.loaded)?)
     }
 
-    /// The key of the newest row once `done` operations have run.
+    /// The newest row once `done` operations have run.
     #[inline]
-    pub(crate) fn newest_key(&self, done: u64) -> u64 {
-        self.keys.of((self.loaded + self.pattern.at(done).1.inserts).saturating_sub(1))
+    pub(crate) fn newest_row(&self, done: u64) -> u64 {
+        (self.loaded + self.pattern.at(done).1.inserts).saturating_sub(1)
     }
 
     /// The first insert that finds no key left.

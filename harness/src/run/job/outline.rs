@@ -42,9 +42,14 @@ pub(crate) trait Loaded<R: Runtime>: Transactions<R> {
         None
     }
 
-    /// Checks the trees after the first `events` transactions, and adds their shape to the result,
-    /// which has been given the [`report`](Self::report).
-    fn verify(&self, events: u64, result: &mut RunResult) -> Result<(), String>;
+    /// Checks the trees after the first `events` transactions, and what the workers read. Adds the
+    /// trees' shape to the result, which has been given the [`report`](Self::report).
+    fn verify(
+        &self,
+        events: u64,
+        states: &[Self::State],
+        result: &mut RunResult,
+    ) -> Result<(), String>;
 
     /// The store that holds them.
     fn store(&self) -> &Arc<Store<R>> {
@@ -52,7 +57,7 @@ pub(crate) trait Loaded<R: Runtime>: Transactions<R> {
     }
 
     /// Adds what the workers counted to the result.
-    fn report(&self, states: Vec<Self::State>, result: &mut RunResult);
+    fn report(&self, states: &[Self::State], result: &mut RunResult);
 }
 
 /// The settings, for the workload generators.

@@ -24,12 +24,12 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    /// The figures of a run whose tree is yet to be verified.
+    /// The figures of a run whose tree is yet to be verified, and its workers' states.
     pub(super) fn new<R: Cores, L: Loaded<R>>(
         config: &Config,
         loaded: &L,
         timed: Timed<L::State>,
-    ) -> Self {
+    ) -> (Self, Vec<L::State>) {
         let mut all = Recorder::new();
         timed.workers.iter().for_each(|worker| all.add(&worker.recorder));
         let percentiles = |list: &[f64]| -> Vec<Percentile> {
@@ -68,8 +68,9 @@ impl Outcome {
 
         let each = timed.workers.iter().map(|worker| &worker.recorder.latencies);
         let workers = each.map(|latencies| (latencies.events(), latencies.sum_ns)).collect();
-        loaded.report(timed.workers.into_iter().map(|worker| worker.state).collect(), &mut result);
-        Self { result, latencies: all.latencies, workers, intervals: timed.intervals }
+        let states: Vec<_> = timed.workers.into_iter().map(|worker| worker.state).collect();
+        loaded.report(&states, &mut result);
+        (Self { result, latencies: all.latencies, workers, intervals: timed.intervals }, states)
     }
 }
 

@@ -66,7 +66,7 @@ fn load<R: Cores>(
     let store = Store::new(arena, config.budget.store)?;
     match &config.job {
         Job::Rows(job) => {
-            let loaded = RowTree::load(job, &config.settings, &cx, &store)?;
+            let loaded = RowTree::load(job, &config.settings, config.threads, &cx, &store)?;
             run(config, &cx, &loaded, &files, watch, visit)
         }
         Job::Table(job) => {
@@ -93,10 +93,12 @@ fn run<R: Cores, L: Loaded<R>>(
 
     watch.progress(Progress::Verifying);
     let events = timed.warmup_events + timed.events();
-    let mut outcome = Outcome::new(config, loaded, timed);
+    let (mut outcome, states) = Outcome::new(config, loaded, timed);
     activity.inspect(|&activity| files::count(activity, &mut outcome.result));
     if config.settings.protocol.info().keeps_rows {
-        loaded.verify(events, &mut outcome.result).map_err(|cause| refuted(config, &cause))?;
+        loaded
+            .verify(events, &states, &mut outcome.result)
+            .map_err(|cause| refuted(config, &cause))?;
         outcome.result.verified = true;
     }
     let tree = loaded.trees()[0].storage();
@@ -115,7 +117,7 @@ pub(super) fn refuted(config: &Config, cause: &str) -> Error {
     let threads = config.threads;
     Error::Failed(format!(
         "verification failed: {cause}\n  {protocol} on {workload} with --threads {threads} left a \
-         wrong tree, so there are no figures.\n  {replay}: {}",
+         wrong tree or gave a wrong answer, so there are no figures.\n  {replay}: {}",
         host::command_line()
     ))
 }

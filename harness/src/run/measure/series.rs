@@ -19,16 +19,18 @@ pub(crate) fn series(whole: &Config, stretch: &Config, threads: &[usize]) -> Res
     let cx = Context::<Sim>::alone();
     let store = Store::new(&Arena::default(), whole.budget.store)?;
     let Job::Rows(job) = &whole.job else { unreachable!("a series is of rows") };
-    let mut tree = RowTree::load(job, &whole.settings, &cx, &store)?;
+    let mut tree = RowTree::load(job, &whole.settings, whole.threads, &cx, &store)?;
     let watch: Arc<dyn Watch> = Arc::new(());
     let mut tps = Vec::new();
+    let mut states = Vec::new();
     for &threads in threads {
         let timed = timed::run(&Config { threads, ..stretch.clone() }, &tree, &watch)?;
         interrupt::check()?;
         tree.first_event += timed.events();
         tps.push(timed.events() as f64 * 1e9 / timed.elapsed_ns as f64);
+        states.extend(timed.workers.into_iter().map(|worker| worker.state));
     }
     let mut result = whole.blank_result();
-    tree.verify(tree.first_event, &mut result).map_err(|cause| refuted(whole, &cause))?;
+    tree.verify(tree.first_event, &states, &mut result).map_err(|cause| refuted(whole, &cause))?;
     Ok(tps)
 }

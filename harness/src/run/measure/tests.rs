@@ -1,11 +1,14 @@
 //! A protocol that misbehaves gets no figures.
 
 use std::io::Write;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use smo_protocols::{Info, OptionInfo, Options, Place, Protocol, Protocols, Tree, Visit};
+use smo_protocols::{
+    Info, OptionInfo, Options, Place, Protocol, Protocols, Tree, Visit, couple_down, scan_leaves,
+};
 use smo_runtime::{Machine, Runtime};
-use smo_store::{Arena, Context, Key, Layout, Pages, Storage};
+use smo_store::{Arena, Context, Cursor, Key, Layout, Level, PageS, Pages, Record, Storage};
 use smo_workloads::Spec;
 
 use crate::error::Error;
@@ -50,6 +53,103 @@ impl<R: Runtime, L: Layout> Tree<R> for FaultyTree<R, L> {
     }
 
     fn scan(&self, _: &Context<R>, _: Key, _: &mut Visit<'_>) {}
+}
+
+struct Liar;
+
+/// Stores its rows, so long as no page must split, and gets its answers wrong.
+struct LyingTree<R: Runtime, L: Layout> {
+    pages: Pages<R, L>,
+    options: Options,
+}
+
+impl Protocol for Liar {
+    const INFO: Info = Info::new("liar", "").with_options(&[
+        OptionInfo::new("get", &["right", "misses", "misses-new", "garbled"], ""),
+        OptionInfo::new("scan", &["right", "short", "skips", "repeats"], ""),
+    ]);
+
+    fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
+        Box::new(LyingTree { pages, options: options.clone() })
+    }
+}
+
+impl<R: Runtime, L: Layout> LyingTree<R, L> {
+    fn leaf<'a>(&'a self, cx: &'a Context<R>, key: Key) -> (PageS<'a, R, L>, Cursor) {
+        couple_down(cx, &self.pages, key, Level::LEAF, |it| self.pages.shared(cx, it)).unwrap()
+    }
+}
+
+impl<R: Runtime, L: Layout> Tree<R> for LyingTree<R, L> {
+    fn storage(&self) -> &dyn Storage<R> {
+        &self.pages
+    }
+
+    fn put(&self, cx: &Context<R>, key: Key, value: &[u8]) -> smo_store::Result<Place> {
+        let mtr = self.pages.begin(cx);
+        let (mut leaf, cursor) =
+            couple_down(cx, &self.pages, key, Level::LEAF, |it| mtr.exclusive(it)).unwrap();
+        assert!(leaf.try_put(cursor, Record::new(key, value)));
+        Ok(Place::Unknown)
+    }
+
+    fn get(&self, cx: &Context<R>, key: Key, value: &mut [u8]) -> Option<Place> {
+        let (leaf, cursor) = self.leaf(cx, key);
+        let place = leaf.get(cursor, value).map(Place::Leaf);
+        value[0] ^= u8::from(self.options.is("get", "garbled"));
+        let misses =
+            self.options.is("get", "misses") || self.options.is("get", "misses-new") && key > 1000;
+        place.filter(|_| !misses)
+    }
+
+    fn delete(&self, _: &Context<R>, _: Key) -> smo_store::Result<()> {
+        unreachable!("these workloads delete nothing")
+    }
+
+    fn scan(&self, cx: &Context<R>, from: Key, visit: &mut Visit<'_>) {
+        let mut rank = 0;
+        scan_leaves(cx, &self.pages, self.leaf(cx, from), &mut |row| {
+            rank += 1;
+            match rank {
+                50 if self.options.is("scan", "short") => ControlFlow::Break(()),
+                50 if self.options.is("scan", "skips") => ControlFlow::Continue(()),
+                50 if self.options.is("scan", "repeats") && visit(row).is_break() => {
+                    ControlFlow::Break(())
+                }
+                _ => visit(row),
+            }
+        });
+    }
+}
+
+#[test]
+fn a_wrong_answer_fails_the_verification_though_the_tree_is_right() {
+    let protocols = Protocols::built_in().register::<Liar>();
+    for (lie, workload, reads, fault) in [
+        ("get=misses", "point-select", 0.0, "missed a row"),
+        ("get=garbled", "point-select", 0.0, "never written"),
+        ("get=misses-new", "tail", 50.0, "missed a row"),
+        ("scan=short", "scan-insert", 0.0, "left out a row"),
+        ("scan=skips", "scan-insert", 0.0, "left out a row"),
+        ("scan=repeats", "scan-insert", 0.0, "out of order"),
+    ] {
+        for threads in [1, 4] {
+            let config = |protocol: &str| {
+                let workload =
+                    Spec { rows: Some(1000), events: Some(600), reads, ..Spec::named(workload) };
+                let mut settings = Settings::new(protocols.parse(protocol).unwrap(), workload);
+                settings.platform = Platform::simulating(&Machine::default());
+                settings.threads = Some(threads);
+                settings.timing.batch = 3;
+                settings.tree.fill = Some(20);
+                Config::new(settings).unwrap()
+            };
+            assert!(super::silently(&config("liar"), &Arena::default()).unwrap().verified);
+            let error = failure(&config(&format!("liar:{lie}")));
+            assert!(error.to_string().contains(fault), "{lie}: {error}");
+            assert_eq!(error.exit_code(), 1);
+        }
+    }
 }
 
 /// Two threads append to five rows.

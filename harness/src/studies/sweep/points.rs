@@ -10,6 +10,7 @@ use crate::outputs::ibd::Target;
 use crate::outputs::{console, stored};
 use crate::run::config::Config;
 use crate::run::interrupt;
+use crate::run::job::Job;
 use crate::run::settings::Settings;
 
 type Key = BTreeMap<String, String>;
@@ -110,16 +111,11 @@ impl Sweep {
         if self.places.contains_key(&key) {
             return;
         }
-        // One copy of a key file's keys serves all points that read it alike.
-        let reading = |config: &Config| {
-            let mut key = config.record().key();
-            key.retain(|name, _| name != "protocol" && name != "threads");
-            key
-        };
-        if let Some(last) = self.points.last().filter(|_| key.contains_key("keys"))
-            && reading(&last.config) == reading(&config)
+        // One copy of a key file's keys serves all points that read them.
+        if let Some(Job::Rows(last)) = self.points.last().map(|last| &last.config.job)
+            && let Job::Rows(job) = &mut config.job
         {
-            config.job = last.config.job.clone();
+            job.workload.share_keys(&last.workload);
         }
         self.places.insert(key, self.points.len());
         self.points.push(Point { config, group, target: None });

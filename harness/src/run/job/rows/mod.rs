@@ -1,6 +1,7 @@
 //! Workloads of single operations on one tree.
 
 mod compare;
+mod reads;
 mod tree;
 
 use smo_results::RunConfig;

@@ -1,10 +1,8 @@
 //! One loaded tree, and the workload's operations on it.
 
-use std::hint::black_box;
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use smo_protocols::Tree;
+use smo_protocols::{Tree, Visit};
 use smo_results::RunResult;
 use smo_runtime::Runtime;
 use smo_store::{Context, Store};
@@ -12,6 +10,7 @@ use smo_workloads::{Action, Op, Workload};
 
 use super::RowJob;
 use super::compare::Expected;
+use super::reads::{ReadChecker, ReadLog};
 use crate::error::Result;
 use crate::run::counters::{Counted, Counter};
 use crate::run::driver::Transactions;
@@ -28,6 +27,8 @@ pub(crate) struct RowTree<R: Runtime> {
     workload: Workload,
     value_size: usize,
     is_ordered: bool,
+    reads: ReadChecker,
+    has_reads: bool,
     /// The workload's event that a run begins with.
     pub(crate) first_event: u64,
 }
@@ -37,6 +38,9 @@ pub(crate) struct State {
     written: Vec<u8>,
     read: Vec<u8>,
     counts: Counts,
+    /// The event in hand.
+    event: u64,
+    log: ReadLog,
 }
 
 #[derive(Default)]
@@ -53,6 +57,7 @@ impl<R: Runtime> RowTree<R> {
     pub(crate) fn load(
         job: &RowJob,
         settings: &Settings,
+        workers: usize,
         cx: &Context<R>,
         store: &Arc<Store<R>>,
     ) -> Result<Self> {
@@ -68,6 +73,8 @@ impl<R: Runtime> RowTree<R> {
         Ok(Self {
             tree,
             is_ordered: workload.has_predecessors(),
+            reads: ReadChecker::new(&workload, workers),
+            has_reads: workload.has_reads(),
             workload,
             value_size,
             first_event: 0,
@@ -79,11 +86,13 @@ impl<R: Runtime> RowTree<R> {
         let found = self.tree.get(cx, key, &mut state.read).is_some();
         state.counts.gets += 1;
         state.counts.missed_gets += u64::from(!found);
+        self.reads.get(&mut state.log, state.event, key, found.then_some(&state.read));
     }
 
     #[inline(always)]
     fn put(&self, cx: &Context<R>, state: &mut State, key: u64) -> smo_store::Result<()> {
         state.counts.puts += 1;
+        state.log.last_put = Some(key);
         self.tree.put(cx, key, &state.written).map(drop)
     }
 }
@@ -92,18 +101,21 @@ impl<R: Runtime> Transactions<R> for RowTree<R> {
     type State = State;
     type Prepared = Op;
 
-    fn state(&self, _worker: usize) -> State {
+    fn state(&self, worker: usize) -> State {
         let buffer = || {
             let mut buffer = Vec::with_capacity(self.value_size + PADDING);
             buffer.resize(self.value_size, 0);
             buffer
         };
-        State { written: buffer(), read: buffer(), counts: Counts::default() }
+        let log = ReadLog::new(worker);
+        self.reads.begin(&log, self.first_event);
+        State { written: buffer(), read: buffer(), counts: Counts::default(), event: 0, log }
     }
 
     #[inline(always)]
     fn prepare(&self, state: &mut State, event: u64) -> Op {
-        let op = self.workload.op(self.first_event + event);
+        state.event = self.first_event + event;
+        let op = self.workload.op(state.event);
         if let Action::Put(stamp) | Action::ReadModifyWrite(stamp) = op.action {
             stamp.fill(&mut state.written);
         }
@@ -122,6 +134,9 @@ impl<R: Runtime> Transactions<R> for RowTree<R> {
 
     #[inline(always)]
     fn execute(&self, cx: &Context<R>, state: &mut State, op: Op) -> smo_store::Result<()> {
+        if self.has_reads {
+            self.reads.begin(&state.log, state.event);
+        }
         match op.action {
             Action::Put(_) => self.put(cx, state, op.key),
             Action::Get => {
@@ -137,17 +152,10 @@ impl<R: Runtime> Transactions<R> for RowTree<R> {
                 self.tree.delete(cx, op.key)
             }
             Action::Scan { rows } => {
-                let counts = &mut state.counts;
-                let enough = counts.scanned_rows + u64::from(rows);
-                counts.scans += 1;
-                self.tree.scan(cx, op.key, &mut |row| {
-                    black_box(row);
-                    counts.scanned_rows += 1;
-                    match counts.scanned_rows < enough {
-                        true => ControlFlow::Continue(()),
-                        false => ControlFlow::Break(()),
-                    }
-                });
+                let scan = |visit: &mut Visit<'_>| self.tree.scan(cx, op.key, visit);
+                let shown = self.reads.scan(&mut state.log, op.key, rows, scan);
+                state.counts.scans += 1;
+                state.counts.scanned_rows += u64::from(shown);
                 Ok(())
             }
         }
@@ -167,7 +175,7 @@ impl<R: Runtime> Loaded<R> for RowTree<R> {
         vec![&*self.tree]
     }
 
-    fn verify(&self, events: u64, result: &mut RunResult) -> Result<(), String> {
+    fn verify(&self, events: u64, states: &[State], result: &mut RunResult) -> Result<(), String> {
         let mut expected = Expected(self.workload.rows_after(events));
         let mut rows = Ok(());
         let survey = smo_protocols::check(self.tree.storage(), &mut |key, value| {
@@ -178,10 +186,11 @@ impl<R: Runtime> Loaded<R> for RowTree<R> {
         // Damage to the structure comes first, since it explains wrong rows.
         let survey = survey.map_err(|damage| damage.to_string())?;
         result.tree = tree_shape(&survey);
-        rows.and_then(|()| expected.end())
+        rows.and_then(|()| expected.end())?;
+        self.reads.check(states.iter().map(|state| &state.log), events)
     }
 
-    fn report(&self, states: Vec<State>, result: &mut RunResult) {
+    fn report(&self, states: &[State], result: &mut RunResult) {
         for state in states {
             let Counts { puts, gets, missed_gets, deletes, scans, scanned_rows } = state.counts;
             for (counter, count) in [

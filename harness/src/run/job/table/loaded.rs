@@ -113,7 +113,7 @@ impl<R: Runtime> Loaded<R> for LoadedTable<R> {
         Some(self.table.final_purge())
     }
 
-    fn verify(&self, events: u64, result: &mut RunResult) -> Result<(), String> {
+    fn verify(&self, events: u64, _: &[State], result: &mut RunResult) -> Result<(), String> {
         let survey = match &self.bank {
             Some(bank) => bank.check(&self.table, events)?,
             None => {
@@ -127,10 +127,10 @@ impl<R: Runtime> Loaded<R> for LoadedTable<R> {
         Ok(())
     }
 
-    fn report(&self, states: Vec<State>, result: &mut RunResult) {
+    fn report(&self, states: &[State], result: &mut RunResult) {
         let mut checksum = 0u32;
         for State { session, answers, .. } in states {
-            let Answers { gets, scans, puts, deletes, selected_rows, .. } = answers;
+            let Answers { gets, scans, puts, deletes, selected_rows, .. } = *answers;
             let asked = [
                 (Counter::Gets, gets),
                 (Counter::Scans, scans),
