@@ -11,7 +11,6 @@ use crate::{Key, KeyType, PageNo, RecordType, Result, Tablespace};
 /// An index page and its directory.
 #[derive(Clone, Debug, Serialize)]
 pub struct Directory {
-    /// The page's number.
     pub page: PageNo,
     /// The index that it belongs to, or belonged to if it is freed.
     pub index_id: u64,
@@ -21,7 +20,6 @@ pub struct Directory {
     pub records: usize,
     /// The page is not in use: what it shows is left over.
     pub freed: bool,
-    /// Whether the page passes its checksum.
     pub checksum_ok: bool,
     /// From the infimum's slot to the supremum's.
     pub slots: Vec<Slot>,
@@ -34,7 +32,6 @@ pub struct Slot {
     pub slot: usize,
     /// Where in the page its record's origin is.
     pub offset: usize,
-    /// What that record is.
     #[serde(rename = "type")]
     pub record_type: RecordType,
     /// The records after the previous slot's, up to and including this one.
@@ -44,7 +41,6 @@ pub struct Slot {
 }
 
 impl<S: Read + Seek> Tablespace<S> {
-    /// Lists the directory of an index page.
     pub fn directory(&mut self, number: PageNo, key_type: Option<KeyType>) -> Result<Directory> {
         let mut buffer = self.buffer();
         let page = self.read_index(number, &mut buffer)?;

@@ -2,12 +2,10 @@
 
 use crate::{KeyType, PageNo};
 
-/// The result of reading or writing a tablespace.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a tablespace cannot be read or written. Each message names the cause and the mend.
 #[derive(Debug, thiserror::Error)]
-#[allow(missing_docs, reason = "the messages say what each variant and field is")]
 pub enum Error {
     #[error(transparent)]
     Io(#[from] std::io::Error),

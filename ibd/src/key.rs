@@ -26,13 +26,9 @@ impl Serialize for Key {
 /// The SQL type of a key's first column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum KeyType {
-    /// `INT`
     Int,
-    /// `BIGINT`
     Bigint,
-    /// `INT UNSIGNED`
     IntUnsigned,
-    /// `BIGINT UNSIGNED`
     BigintUnsigned,
 }
 

@@ -6,6 +6,7 @@
 //!
 //! Only what `smo-bench` re-exports is a supported API.
 
+#![allow(missing_docs, reason = "no supported API is here")]
 #![forbid(unsafe_code)]
 
 mod checksum;

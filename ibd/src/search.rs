@@ -19,9 +19,7 @@ const MAX_KEY_BYTES: usize = 3072;
 /// A traced lookup.
 #[derive(Clone, Debug, Serialize)]
 pub struct Lookup {
-    /// The key looked for.
     pub key: Key,
-    /// What the leaf holds for it.
     pub outcome: Outcome,
     /// Comparisons over all pages when each record list is followed from its start.
     pub linear_comparisons: usize,
@@ -31,34 +29,26 @@ pub struct Lookup {
     pub path: Vec<Step>,
 }
 
-/// What a lookup found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Outcome {
-    /// A row has the key.
     Found,
     /// A deleted row that is not yet purged has the key.
     DeleteMarked,
-    /// No record has the key.
     Absent,
 }
 
 /// Both searches of one page. They end on the same record.
 #[derive(Clone, Debug, Serialize)]
 pub struct Step {
-    /// The page.
     pub page: PageNo,
     /// 0 for a leaf.
     pub level: usize,
     /// Its user records.
     pub records: usize,
-    /// Its directory's slots.
     pub slots: usize,
-    /// Whether it passes its checksum.
     pub checksum_ok: bool,
-    /// The search along the record list.
     pub linear: Walk,
-    /// The search through the directory.
     pub directory: Walk,
 }
 

@@ -21,7 +21,6 @@ pub struct Tablespace<S = File> {
 }
 
 impl Tablespace {
-    /// Opens a file for reading.
     pub fn open(path: &Path) -> Result<Self> {
         // Checked first, since opening a pipe would wait for its writer.
         if !std::fs::metadata(path)?.is_file() {

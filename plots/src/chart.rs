@@ -57,12 +57,10 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// An axis with a title.
     pub fn new(title: &str, unit: Unit) -> Self {
         Self { title: title.into(), unit }
     }
 
-    /// The axis for a metric.
     pub fn of(metric: Metric) -> Self {
         match metric.is_latency() {
             true => Self::new(&format!("{} latency", metric.label()), Unit::Nanos),
@@ -117,7 +115,6 @@ impl Lines {
     }
 }
 
-/// One line of a chart.
 #[derive(Clone, Debug)]
 pub struct Series {
     pub(crate) name: String,
@@ -139,7 +136,6 @@ impl Series {
     }
 }
 
-/// One point of a line.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
     pub(crate) x: f64,
@@ -148,7 +144,6 @@ pub struct Point {
 }
 
 impl Point {
-    /// A point without a range.
     pub fn new(x: f64, y: f64) -> Self {
         Self { x, y, range: None }
     }

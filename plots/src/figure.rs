@@ -24,7 +24,6 @@ impl Figure {
         Self { name: files::stem(name), panels, caption: caption.into() }
     }
 
-    /// The picture as SVG.
     pub fn to_svg(&self) -> String {
         draw::svg(&self.panels, &self.caption)
     }

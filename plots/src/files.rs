@@ -13,7 +13,6 @@ pub(crate) type File = (String, Vec<u8>);
 
 /// Why pictures or a page were not saved.
 #[derive(Debug, thiserror::Error)]
-#[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum SaveError {
     #[error("cannot write {}: {source}", path.display())]
     Io { path: PathBuf, source: io::Error },

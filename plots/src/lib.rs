@@ -6,6 +6,8 @@
 //!
 //! Only what `smo-bench` re-exports is a supported API.
 
+#![allow(missing_docs, reason = "no supported API is here")]
+
 mod chart;
 mod draw;
 mod figure;

@@ -17,7 +17,6 @@ pub const PAGE: &str = "report.html";
 /// A page of sections. All of its text is plain text.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
-    /// The heading.
     pub title: String,
     /// Stands under the heading, and says how the figures were obtained.
     pub subtitle: String,
@@ -56,7 +55,6 @@ impl Report {
         Self { title: "smo-bench report".into(), subtitle, sections, other_figures }
     }
 
-    /// The page.
     pub fn to_html(&self) -> String {
         html::page(&self.title, &self.subtitle, &self.sections)
     }

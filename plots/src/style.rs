@@ -63,7 +63,6 @@ impl Style {
         Self::named(&PROTOCOLS, family(name), all.into_iter().map(family))
     }
 
-    /// The style of a latch class.
     pub(crate) fn latch_class<'a>(name: &str, all: impl Iterator<Item = &'a str>) -> Self {
         Self::named(&LATCH_CLASSES, name, all)
     }

@@ -17,11 +17,8 @@ const INCIDENTAL: [&str; 7] =
 pub struct RunConfig {
     /// The protocol with its options, such as `blink:allocator=off`.
     pub protocol: String,
-    /// The workload's name.
     pub workload: String,
-    /// Worker threads.
     pub threads: u32,
-    /// The page layout.
     #[serde(default)]
     pub layout: String,
     /// The seed of the workload.
@@ -80,25 +77,20 @@ pub(crate) fn differences(
     differ.map(describe).collect()
 }
 
-/// The value of one setting.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Setting {
-    /// A switch.
     Flag(bool),
     /// A count or a size.
     Count(u64),
     /// Any other number.
     #[serde(serialize_with = "serialize_real")]
     Real(f64),
-    /// A name.
     Text(String),
-    /// Several values.
     List(Vec<Setting>),
 }
 
 impl Setting {
-    /// The value, if it is a number.
     pub fn as_number(&self) -> Option<f64> {
         match *self {
             Self::Count(count) => Some(count as f64),

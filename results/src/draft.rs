@@ -9,7 +9,6 @@ use tempfile::NamedTempFile;
 /// A file in the making, beside the path that it will take. Dropping it removes it.
 #[derive(Debug)]
 pub struct Draft {
-    /// What is to be written.
     pub file: NamedTempFile,
     path: PathBuf,
 }

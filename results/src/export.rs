@@ -5,7 +5,6 @@ use serde_json::{Value, json};
 use crate::table::markdown;
 use crate::{Metric, RunResult, provenance, select, summary, to_csv};
 
-/// What [`export`] can write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum ExportFormat {
     /// Every field of every result.

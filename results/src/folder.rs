@@ -12,9 +12,7 @@ use crate::{
     Problem, RESULTS_FILE, ReadError, RunResult, read, replace_file, to_csv, to_json_line,
 };
 
-/// Why a folder cannot take results.
 #[derive(Debug, thiserror::Error)]
-#[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum FolderError {
     #[error("cannot write {}: {source}", path.display())]
     Io { path: PathBuf, source: io::Error },
@@ -64,7 +62,6 @@ impl Folder {
         Ok(Self { path: path.into(), file, results, warnings, ends_cleanly })
     }
 
-    /// Where it is.
     pub fn path(&self) -> &Path {
         &self.path
     }

@@ -7,6 +7,8 @@
 //!
 //! Only what `smo-bench` re-exports is a supported API.
 
+#![allow(missing_docs, reason = "no supported API is here")]
+
 mod columns;
 mod compare;
 mod config;

@@ -6,7 +6,6 @@ use crate::{Repeat, RunResult};
 
 /// Throughput, or one point of the latency distribution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[allow(missing_docs, reason = "named as the result's fields are")]
 pub enum Metric {
     Tps,
     Avg,

@@ -20,7 +20,6 @@ pub const CURVE_PERCENTILES: [f64; 22] = [
 /// One configuration, measured. Figures are those of the median repeat.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunResult {
-    /// The version of this format.
     pub format: u32,
     /// The release of smo-bench that made the run.
     #[serde(default)]
@@ -40,7 +39,6 @@ pub struct RunResult {
     /// Names the comparison in which this build took turns with another, repeat by repeat.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub interleaved: Option<String>,
-    /// Every setting.
     pub config: RunConfig,
     /// Whether the cores, and so all times, were simulated.
     pub simulated: bool,
@@ -185,7 +183,6 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// A machine without details.
     pub fn new(name: &str, cores: u32) -> Self {
         Self { name: name.into(), cores, details: Map::new() }
     }
@@ -201,19 +198,13 @@ impl Machine {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Latency {
-    /// The shortest.
     pub min: u64,
-    /// The mean.
     pub avg: u64,
-    /// The median.
     pub p50: u64,
-    /// The 95th percentile.
     pub p95: u64,
-    /// The 99th percentile.
     pub p99: u64,
     /// The 99.9th percentile.
     pub p999: u64,
-    /// The longest.
     pub max: u64,
 }
 
@@ -224,12 +215,10 @@ impl Latency {
     }
 }
 
-/// The latency at one percentile.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Percentile {
     /// From 0 to 100.
     pub percentile: f64,
-    /// The latency.
     pub ns: u64,
 }
 
@@ -246,30 +235,21 @@ pub struct Interval {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Repeat {
-    /// Transactions a second.
     pub tps: f64,
-    /// Transactions completed.
     pub events: u64,
-    /// The length of the timed run.
     pub elapsed_ns: u64,
-    /// CPU time that the hypervisor took.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stolen_ns: Option<u64>,
-    /// The latency of a transaction.
     pub latency_ns: Latency,
 }
 
-/// The shape of a tree.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct TreeShape {
-    /// Rows in the leaves.
     pub rows: u64,
     /// Levels; a lone root is 1.
     pub height: u32,
-    /// Pages at the lowest level.
     pub leaf_pages: u64,
-    /// Pages above it.
     pub inner_pages: u64,
     /// The share of the leaves' space in use, from 0 to 1.
     pub leaf_fill: f64,

@@ -98,7 +98,6 @@ pub(crate) fn simulated_mark(results: &[impl Borrow<RunResult>]) -> &'static str
     if results.iter().all(|result| result.borrow().simulated) { " (simulated)" } else { "" }
 }
 
-/// A column for each dimension.
 pub(crate) fn dimension_columns(
     results: &[impl Borrow<RunResult>],
     dimensions: &[String],

@@ -21,7 +21,6 @@ pub struct Table {
 }
 
 impl Table {
-    /// A table without rows.
     pub fn new<S: Into<String>>(columns: impl IntoIterator<Item = (S, Align)>) -> Self {
         let columns = columns.into_iter().map(|(heading, align)| (heading.into(), align));
         Self { columns: columns.collect(), rows: Vec::new() }
@@ -34,7 +33,6 @@ impl Table {
         self.rows.push(row);
     }
 
-    /// Drops the columns that have nothing below their heading.
     pub fn without_empty_columns(self) -> Self {
         let used = |&at: &usize| self.rows.iter().any(|row| !row[at].is_empty());
         let kept: Vec<usize> = (0..self.columns.len()).filter(used).collect();

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 /// What a warning is about. Those of one kind differ only in their figures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[allow(missing_docs, reason = "each warning's text explains it")]
 pub enum Doubt {
     Crowded,
     SyncsInMemory,
@@ -27,14 +26,11 @@ pub enum Doubt {
 /// A reason to doubt a result, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
-    /// What it is about.
     pub doubt: Doubt,
-    /// For the user.
     pub text: String,
 }
 
 impl Doubt {
-    /// A warning of this kind.
     pub fn because(self, text: impl Into<String>) -> Warning {
         Warning { doubt: self, text: text.into() }
     }

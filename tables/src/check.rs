@@ -11,15 +11,12 @@ use crate::{Id, Row, Table};
 /// The shape of a sound table.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TableSurvey {
-    /// The clustered tree.
     pub clustered: Survey,
-    /// The secondary tree.
     pub secondary: Survey,
     /// The bytes of the clustered tree's rows, with their headers.
     pub clustered_bytes: u64,
     /// The bytes of the secondary tree's records, with their headers and guesses.
     pub secondary_bytes: u64,
-    /// The bytes of the guesses.
     pub guess_bytes: u64,
     /// Secondary records whose guess is the leaf that holds their row.
     pub right_guesses: u64,

@@ -8,7 +8,6 @@ use clap::ValueEnum;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 #[value(rename_all = "snake_case")]
 pub enum TableCount {
-    /// Transactions committed.
     Commits,
     /// Transactions rolled back, deadlock victims included.
     Rollbacks,
@@ -18,7 +17,6 @@ pub enum TableCount {
     LockWaits,
     /// Older versions fetched from undo records for a snapshot.
     UndoReads,
-    /// Undo records purged.
     UndoPurged,
     /// Ids of active transactions copied into read views.
     ViewIdsCopied,
@@ -39,7 +37,6 @@ pub enum TableCount {
 pub struct Counts([u64; TableCount::GppRepairs as usize + 1]);
 
 impl Counts {
-    /// Each event, with its count.
     pub fn each(&self) -> impl Iterator<Item = (TableCount, u64)> {
         TableCount::value_variants().iter().map(|&event| (event, self[event]))
     }

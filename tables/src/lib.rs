@@ -11,6 +11,7 @@
 //!
 //! This crate is a part of `smo-bench`. Only what `smo-bench` re-exports is a supported API.
 
+#![allow(missing_docs, reason = "no supported API is here")]
 #![forbid(unsafe_code)]
 
 mod check;

@@ -29,9 +29,7 @@ pub enum Mvcc {
 /// A table's settings. The default is InnoDB's way throughout.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Options {
-    /// How the secondary index leads to a row.
     pub gpp: Gpp,
-    /// How visibility is decided.
     pub mvcc: Mvcc,
     /// The layout of both trees.
     pub layout: LayoutKind,

@@ -11,7 +11,6 @@ pub type Id = u32;
 /// A row of sysbench's table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Row {
-    /// The primary key.
     pub id: Id,
     /// The indexed column, whose values may repeat.
     pub k: u32,

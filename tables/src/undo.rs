@@ -22,7 +22,6 @@ pub(crate) struct Undo {
     pub(crate) k_after: Option<u32>,
 }
 
-/// How a transaction ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
     Committed,

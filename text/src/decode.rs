@@ -9,7 +9,6 @@ use crate::format;
 
 /// Why a file cannot be read as text. The caller adds the file's name.
 #[derive(Debug, thiserror::Error)]
-#[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum ReadError {
     #[error(transparent)]
     Io(#[from] io::Error),

@@ -8,6 +8,8 @@
 //!
 //! Only what `smo-bench` re-exports is a supported API.
 
+#![allow(missing_docs, reason = "no supported API is here")]
+
 mod decode;
 pub mod flags;
 pub mod format;

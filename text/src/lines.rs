@@ -20,7 +20,6 @@ impl Limits {
     /// For settings files: 1 MiB, in lines of up to 64 KiB.
     pub const SETTINGS: Self = Self::new(1 << 20, 64 << 10);
 
-    /// Limits on the whole file and on one line.
     pub const fn new(file_bytes: u64, line_bytes: usize) -> Self {
         Self { file_bytes, line_bytes }
     }
@@ -31,7 +30,6 @@ impl Limits {
 pub struct Line<'a> {
     /// Counted from 1.
     pub number: u64,
-    /// The decoded text.
     pub text: Cow<'a, str>,
 }
 
@@ -58,7 +56,6 @@ impl<'a> Lines<'a> {
         Self::new(File::open(path)?, limits)
     }
 
-    /// Reads from any source of bytes.
     pub fn new(source: impl Read + 'a, limits: Limits) -> Result<Self, ReadError> {
         let source = BufReader::with_capacity(64 << 10, transcode(source)?);
         Ok(Self { source, limits, line: Vec::new(), number: 0, bytes_read: 0, after_cr: false })

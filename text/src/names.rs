@@ -68,7 +68,6 @@ pub struct UnknownName {
 }
 
 impl UnknownName {
-    /// The error for `name`, which is not among `known`.
     pub fn new<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         // The known names may come from a user's file, as a table's columns do.
         let printable = |name: &str| name.chars().filter(|c| !c.is_control()).take(60).collect();

@@ -36,7 +36,6 @@ pub(crate) fn note(line: impl Display) {
     _ = BARS.suspend(|| writeln!(io::stderr(), "{line}"));
 }
 
-/// Writes a warning to standard error.
 pub(crate) fn warn(warning: impl Display) {
     note(format_args!("warning: {warning}"));
 }

@@ -23,13 +23,10 @@ use crate::{Error, KeyType, Result, Tablespace};
 /// What [`export`] wrote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exported {
-    /// The rows of the table.
     pub rows: u64,
-    /// The pages of its index.
     pub index_pages: u64,
     /// Leaves left out because they hold no row, which InnoDB allows of the root alone.
     pub empty_leaves: u64,
-    /// The size of the file.
     pub bytes: u64,
 }
 

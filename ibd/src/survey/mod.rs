@@ -24,7 +24,6 @@ use crate::{Checksum, Error, Key, KeyType, PageNo, Result, Tablespace};
 pub struct Survey {
     /// The bytes of a page.
     pub page_size: usize,
-    /// The kind of checksum.
     pub checksum: Checksum,
     /// The pages of the file.
     pub pages: u32,
@@ -50,13 +49,11 @@ impl Survey {
         &self.indexes[0]
     }
 
-    /// Whether the survey found no damage.
     pub fn is_sound(&self) -> bool {
         self.checksum_failures == 0 && self.faults.is_empty()
     }
 }
 
-/// What an index is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum IndexKind {
@@ -68,12 +65,9 @@ pub enum IndexKind {
     Spatial,
 }
 
-/// One index.
 #[derive(Clone, Debug, Serialize)]
 pub struct IndexSurvey {
-    /// The server's id for it.
     pub id: u64,
-    /// What it is for.
     pub kind: IndexKind,
     /// Its root, unless that is destroyed.
     pub root: Option<PageNo>,
@@ -99,7 +93,6 @@ pub struct IndexSurvey {
     pub min_key: Option<Key>,
     /// The highest key of a row.
     pub max_key: Option<Key>,
-    /// Its pages that fail their checksum.
     pub checksum_failures: u64,
     /// The fill of each leaf in key order. Past 16,384 leaves, that of equal runs of them.
     #[serde(skip)]

@@ -17,7 +17,6 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    /// The tally of one page.
     pub fn of(page: IndexPage, geometry: Geometry, key_type: Option<KeyType>) -> Result<Self> {
         let records = page.records()?;
         let mut tally = Self { pages: 1, ..Self::default() };

@@ -37,16 +37,13 @@ pub struct Change {
     pub ratio: f64,
     /// The least and the greatest that the ratio may be. A lone native repeat gives none.
     pub interval: Option<(f64, f64)>,
-    /// What that amounts to.
     pub verdict: Verdict,
 }
 
 /// One configuration, before and after.
 #[derive(Clone, Debug)]
 pub struct Pair {
-    /// The baseline's result.
     pub base: RunResult,
-    /// The new result.
     pub new: RunResult,
     /// One for each metric compared.
     pub changes: Vec<Change>,
@@ -65,9 +62,7 @@ pub struct Comparison {
     pub warnings: Vec<String>,
 }
 
-/// Why two sets of results cannot be compared.
 #[derive(Debug, thiserror::Error)]
-#[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum CompareError {
     #[error(
         "the baseline is {base} and the new results are {new}, and those cannot be compared; \

@@ -22,7 +22,6 @@ const LIMITS: Limits = Limits::new(256 << 20, 16 << 20);
 pub struct Loaded {
     /// In the order stored. Never empty.
     pub results: Vec<RunResult>,
-    /// For the user.
     pub warnings: Vec<String>,
 }
 
@@ -30,15 +29,11 @@ pub struct Loaded {
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {problem}", path.display())]
 pub struct ReadError {
-    /// The file or folder.
     pub path: PathBuf,
-    /// What is wrong with it.
     pub problem: Problem,
 }
 
-/// Why a file gives no results.
 #[derive(Debug, thiserror::Error)]
-#[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum Problem {
     #[error(transparent)]
     Unreadable(#[from] smo_text::ReadError),

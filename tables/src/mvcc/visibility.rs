@@ -20,7 +20,6 @@ pub(crate) struct View {
 }
 
 impl View {
-    /// A view with room for this many active writers.
     pub(crate) fn with_capacity(threads: usize) -> Self {
         Self { active: Vec::with_capacity(threads), ..Self::default() }
     }

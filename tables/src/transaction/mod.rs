@@ -26,7 +26,6 @@ pub enum Abort {
     Rollback,
     /// It asked for a lock that it would have waited for for ever. It is run again.
     Deadlock,
-    /// The store failed.
     Store(Error),
 }
 
@@ -38,7 +37,6 @@ impl From<Error> for Abort {
 
 /// One thread's counts, and the buffers that it reuses so that no transaction allocates.
 pub struct Session {
-    /// What its transactions have done.
     pub counts: Counts,
     pub(crate) garbage: Vec<Garbage>,
     view: View,
@@ -49,7 +47,6 @@ pub struct Session {
     entries: Vec<Entry>,
 }
 
-/// A running transaction.
 pub struct Transaction<'a, R: Runtime> {
     table: &'a Table<R>,
     cx: &'a Context<R>,

@@ -43,7 +43,6 @@ pub(super) fn on_cpus<T: Send>(cpus: &[usize], body: impl Fn(usize) -> T + Sync)
     })
 }
 
-/// Runs `body` on `cpu`.
 pub(super) fn on_cpu<T: Send>(cpu: usize, body: impl FnMut() -> T + Send) -> T {
     let body = std::sync::Mutex::new(body);
     on_cpus(&[cpu], |_| body.lock().expect("it has one user")()).remove(0)
