@@ -2,13 +2,14 @@
 
 use std::fmt;
 
+use clap::ValueEnum;
 use crc_fast::CrcAlgorithm;
 use serde::Serialize;
 
 use crate::layout::{fil, get32, put32};
 
 /// How a tablespace's pages are checksummed. Both kinds use CRC-32C.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub enum Checksum {
     /// MySQL's, which MariaDB also reads.
@@ -60,10 +61,7 @@ impl Checksum {
 
 impl fmt::Display for Checksum {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Crc32 => "crc32",
-            Self::FullCrc32 => "full_crc32",
-        })
+        f.write_str(self.to_possible_value().expect("no variant is skipped").get_name())
     }
 }
 

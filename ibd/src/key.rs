@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use clap::ValueEnum;
 use serde::{Serialize, Serializer};
 
 use crate::layout::{get32, get64};
@@ -24,7 +25,7 @@ impl Serialize for Key {
 }
 
 /// The SQL type of a key's first column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum KeyType {
     Int,
     Bigint,
@@ -59,11 +60,6 @@ impl KeyType {
 
 impl fmt::Display for KeyType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Int => "int",
-            Self::Bigint => "bigint",
-            Self::IntUnsigned => "int-unsigned",
-            Self::BigintUnsigned => "bigint-unsigned",
-        })
+        f.write_str(self.to_possible_value().expect("no variant is skipped").get_name())
     }
 }

@@ -29,6 +29,6 @@ pub use export::{Exported, SCRIPT_HEADING, Table, export};
 pub use key::{Key, KeyType};
 pub use layout::PageNo;
 pub use page::RecordType;
-pub use search::{Lookup, Outcome, Probe, Step, Walk};
+pub use search::{Lookup, Outcome, Probe, Step};
 pub use survey::{IndexKind, IndexSurvey, Survey};
 pub use tablespace::Tablespace;

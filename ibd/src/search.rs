@@ -38,7 +38,7 @@ pub enum Outcome {
     Absent,
 }
 
-/// Both searches of one page. They end on the same record.
+/// Both searches of one page, each with its comparisons in order. They end on the same record.
 #[derive(Clone, Debug, Serialize)]
 pub struct Step {
     pub page: PageNo,
@@ -48,12 +48,9 @@ pub struct Step {
     pub records: usize,
     pub slots: usize,
     pub checksum_ok: bool,
-    pub linear: Walk,
-    pub directory: Walk,
+    pub linear: Vec<Probe>,
+    pub directory: Vec<Probe>,
 }
-
-/// The comparisons of one search of one page, in order.
-pub type Walk = Vec<Probe>;
 
 /// One comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -70,7 +67,7 @@ struct PageSearch<'a> {
     records: &'a [Record],
     key: Key,
     key_type: KeyType,
-    walk: Walk,
+    walk: Vec<Probe>,
 }
 
 impl PageSearch<'_> {

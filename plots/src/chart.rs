@@ -37,18 +37,6 @@ impl Chart {
     }
 }
 
-impl From<Lines> for Chart {
-    fn from(lines: Lines) -> Self {
-        Self::Lines(lines)
-    }
-}
-
-impl From<Bars> for Chart {
-    fn from(bars: Bars) -> Self {
-        Self::Bars(bars)
-    }
-}
-
 /// What an axis measures. Its range, scale and ticks follow from the data.
 #[derive(Clone, Debug)]
 pub struct Axis {
@@ -100,19 +88,11 @@ impl Unit {
     }
 }
 
-/// A line chart.
 #[derive(Clone, Debug)]
 pub struct Lines {
-    pub(crate) x: Axis,
-    pub(crate) y: Axis,
-    pub(crate) series: Vec<Series>,
-}
-
-impl Lines {
-    /// A line for each series.
-    pub fn new(x: Axis, y: Axis, series: Vec<Series>) -> Self {
-        Self { x, y, series }
-    }
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
 }
 
 #[derive(Clone, Debug)]
@@ -157,15 +137,9 @@ impl Point {
 /// A chart of horizontal bars.
 #[derive(Clone, Debug)]
 pub struct Bars {
-    pub(crate) axis: Axis,
-    pub(crate) bars: Vec<Bar>,
-}
-
-impl Bars {
-    /// `bars` from the top down.
-    pub fn new(axis: Axis, bars: Vec<Bar>) -> Self {
-        Self { axis, bars }
-    }
+    pub axis: Axis,
+    /// From the top down.
+    pub bars: Vec<Bar>,
 }
 
 /// One bar, of one segment or of several end to end.
@@ -193,14 +167,8 @@ impl Bar {
 
     /// A bar of segments, which the legend names.
     pub fn stacked(name: &str, segments: impl IntoIterator<Item = (String, Style, f64)>) -> Self {
-        Self::of(
-            name,
-            segments.into_iter().map(|(name, style, value)| Segment {
-                name: Some(name),
-                style,
-                value,
-            }),
-        )
+        let named = |(name, style, value)| Segment { name: Some(name), style, value };
+        Self::of(name, segments.into_iter().map(named))
     }
 
     /// Adds a whisker from the least to the greatest value.

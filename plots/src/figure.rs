@@ -19,8 +19,8 @@ pub struct Figure {
 
 impl Figure {
     /// A figure of one chart. `name` is made safe for a file's name.
-    pub fn new(name: &str, title: &str, chart: impl Into<Chart>, caption: &str) -> Self {
-        let panels = vec![(title.into(), chart.into())];
+    pub fn new(name: &str, title: &str, chart: Chart, caption: &str) -> Self {
+        let panels = vec![(title.into(), chart)];
         Self { name: files::stem(name), panels, caption: caption.into() }
     }
 

@@ -1,6 +1,6 @@
 //! How full a tree's leaves are, from its lowest key to its highest.
 
-use crate::chart::{Axis, Lines, Point, Series, Unit};
+use crate::chart::{Axis, Chart, Lines, Point, Series, Unit};
 use crate::figure::Figure;
 use crate::style::Style;
 
@@ -24,6 +24,6 @@ pub fn leaf_fill(name: &str, title: &str, fills: &[f64], caption: &str) -> Figur
     let style = Style::protocol("blink", []);
     let series = Series::new("", style, fills.chunks(pooled).enumerate().flat_map(step));
     let x = Axis::new("Leaves, in key order", Unit::Share);
-    let chart = Lines::new(x, Axis::new("Fill", Unit::Share), vec![series]);
+    let chart = Chart::Lines(Lines { x, y: Axis::new("Fill", Unit::Share), series: vec![series] });
     Figure::new(name, title, chart, &format!("{caption}{band}"))
 }

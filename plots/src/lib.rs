@@ -1,7 +1,7 @@
 //! Plots and the report page of smo-bench.
 //!
 //! [`Report::of`] turns results into findings, figures and a table, and [`Report::save`] writes
-//! them. A page of one's own starts from [`Report::new`], with figures from [`figures`] or built
+//! them. A page of one's own is a [`Report`] of sections, with figures from [`figures`] or built
 //! from [`Lines`] and [`Bars`]. The font is built in: drawing needs nothing from the system.
 //!
 //! Only what `smo-bench` re-exports is a supported API.

@@ -15,7 +15,7 @@ use crate::section::Section;
 pub const PAGE: &str = "report.html";
 
 /// A page of sections. All of its text is plain text.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Report {
     pub title: String,
     /// Stands under the heading, and says how the figures were obtained.
@@ -27,11 +27,6 @@ pub struct Report {
 }
 
 impl Report {
-    /// A report without sections.
-    pub fn new(title: &str, subtitle: &str) -> Self {
-        Self { title: title.into(), subtitle: subtitle.into(), ..Self::default() }
-    }
-
     /// The findings, plots and table of `results`, with their warnings and commands.
     pub fn of(results: &[RunResult], options: &PlotOptions) -> Self {
         let latest = select::latest(results);

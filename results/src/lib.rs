@@ -30,7 +30,7 @@ pub use config::{Map, RunConfig, Setting};
 pub use draft::{Draft, replace_file};
 pub use export::{ExportFormat, export};
 pub use folder::{Folder, FolderError};
-pub use median::{median, median_place};
+pub use median::median;
 pub use metric::Metric;
 pub use read::{Loaded, Problem, RESULTS_FILE, ReadError, parse, read, read_all};
 pub use record::{

@@ -4,13 +4,13 @@
 ///
 /// # Panics
 /// If there are none.
-pub fn median_place(values: &[f64]) -> usize {
+pub(crate) fn median_place(values: &[f64]) -> usize {
     let mut places: Vec<usize> = (0..values.len()).collect();
     places.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
     places[(values.len() - 1) / 2]
 }
 
-/// The value at [`median_place`].
+/// Panics if there are no `values`.
 pub fn median(values: &[f64]) -> f64 {
     values[median_place(values)]
 }

@@ -6,7 +6,8 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Doubt, Map, RunConfig, Setting, Warning, median_place};
+use crate::median::median_place;
+use crate::{Doubt, Map, RunConfig, Setting, Warning};
 
 /// The version of the result format that this release writes, and the newest that it reads.
 pub const FORMAT: u32 = 1;

@@ -87,7 +87,7 @@ impl Version {
             deleted: value[DELETED] != 0,
             writer: Writer(word(WRITER)),
             committed: (committed != UNKNOWN).then_some(CommitNo(committed)),
-            previous: Address::from_bits(word(PREVIOUS)),
+            previous: Address(word(PREVIOUS)),
         }
     }
 
@@ -95,7 +95,7 @@ impl Version {
     pub(crate) fn encode(&self, value: &mut [u8]) {
         value[DELETED] = self.deleted.into();
         value[WRITER].copy_from_slice(&self.writer.0.to_be_bytes());
-        value[PREVIOUS].copy_from_slice(&self.previous.bits().to_be_bytes());
+        value[PREVIOUS].copy_from_slice(&self.previous.0.to_be_bytes());
         value[K].copy_from_slice(&self.row.k.to_be_bytes());
         value[TEXT].copy_from_slice(&self.row.text);
         if let Some(committed) = value.get_mut(COMMITTED) {

@@ -18,7 +18,7 @@ impl Writer {
 /// Where a slot or a record is in the undo log: its segment, and its serial number there. None is
 /// ever reused, so an address that outlives its record leads to nothing, and never to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Address(u64);
+pub(crate) struct Address(pub(crate) u64);
 
 impl Address {
     /// Serial numbers start at one.
@@ -26,14 +26,6 @@ impl Address {
 
     pub(crate) fn new(segment: usize, serial: u64) -> Self {
         Self((segment as u64) << SERIAL_BITS | serial)
-    }
-
-    pub(crate) fn from_bits(bits: u64) -> Self {
-        Self(bits)
-    }
-
-    pub(crate) fn bits(self) -> u64 {
-        self.0
     }
 
     pub(crate) fn segment(self) -> usize {

@@ -3,9 +3,10 @@
 use std::ffi::OsStr;
 use std::ops::RangeInclusive;
 
-use crate::{find_variant, format, parse_count, parse_size};
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, TypedValueParser};
+
+use crate::{find_variant, format, parse_count, parse_size};
 
 /// The longest time that a flag takes: a week.
 const MAX_SECONDS: f64 = 7.0 * 24.0 * 3600.0;

@@ -131,14 +131,13 @@ pub fn read_to_string(path: &Path, limits: Limits) -> Result<String, ReadError> 
     Lines::open(path, limits)?.into_string()
 }
 
-/// [`read_to_string`] for bytes in memory.
-pub fn decode(bytes: &[u8], limits: Limits) -> Result<String, ReadError> {
-    Lines::new(bytes, limits)?.into_string()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn decode(bytes: &[u8]) -> String {
+        Lines::new(bytes, Limits::SETTINGS).and_then(Lines::into_string).unwrap()
+    }
 
     fn error(bytes: impl Read, limits: Limits) -> String {
         Lines::new(bytes, limits).and_then(Lines::into_string).unwrap_err().to_string()
@@ -153,12 +152,12 @@ mod tests {
                 let little = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
                 let big = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
                 for bytes in [little, big, text.into_bytes()] {
-                    assert_eq!(decode(&bytes, Limits::SETTINGS).unwrap(), clean, "{bytes:?}");
+                    assert_eq!(decode(&bytes), clean, "{bytes:?}");
                 }
             }
         }
-        assert_eq!(decode(b"caf\xe9\n\n12", Limits::SETTINGS).unwrap(), clean);
-        assert_eq!(decode(b"", Limits::SETTINGS).unwrap(), "");
+        assert_eq!(decode(b"caf\xe9\n\n12"), clean);
+        assert_eq!(decode(b""), "");
     }
 
     #[test]

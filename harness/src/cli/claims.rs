@@ -5,9 +5,8 @@ use std::path::Path;
 
 use serde::Deserialize;
 use smo_protocols::Protocols;
-use smo_text::Limits;
 use smo_text::format::quoted;
-use smo_text::require;
+use smo_text::{Limits, require};
 
 use super::flags::RunFlags;
 use crate::error::{Error, Result};

@@ -10,13 +10,13 @@ use std::path::{Path, PathBuf};
 use smo_ibd::{Checksum, Exported, Lookup, PageNo, SCRIPT_HEADING, Table, Tablespace};
 use smo_results::Draft;
 use smo_store::LayoutKind;
-use smo_text::format;
-use smo_text::require;
+use smo_text::{format, require};
 
 use crate::error::{Error, Result};
 use crate::outputs::console;
 use crate::run::config::Config;
 use crate::run::job::Job;
+use crate::run::settings::Settings;
 
 /// Where the tree goes, known before the run to be writable and to hold no one else's file.
 #[derive(Clone)]
@@ -44,21 +44,18 @@ impl Target {
 
     /// Checks that this configuration's tree can be exported.
     pub(crate) fn new(path: PathBuf, config: &Config) -> Result<Self> {
+        let Settings { protocol, tree, .. } = &config.settings;
+        require!(tree.layout == LayoutKind::InnoDb, "--save-ibd needs --layout innodb");
         require!(
-            config.settings.tree.layout == LayoutKind::InnoDb,
-            "--save-ibd needs --layout innodb"
-        );
-        require!(
-            config.settings.protocol.info().keeps_rows,
-            "{} stores no rows, so --save-ibd has nothing to write",
-            config.settings.protocol
+            protocol.info().keeps_rows,
+            "{protocol} stores no rows, so --save-ibd has nothing to write"
         );
         let Job::Rows(job) = &config.job else {
             return Err(Error::input(
                 "--save-ibd writes one tree; choose a workload with no table",
             ));
         };
-        let shape = config.settings.protocol.shape(job.shape);
+        let shape = protocol.shape(job.shape);
         let table = Table::new(shape.page_size, shape.key_size, shape.value_size)
             .map_err(|cause| Error::Input(format!("--save-ibd: {cause}")))?;
         Ok(Self { path, table: table.with_tag(shape.tag_size) })

@@ -28,7 +28,7 @@ pub(crate) fn warnings(replay: &Replay) -> Vec<String> {
 }
 
 pub(crate) fn text(heading: &str, recovered: &Recovered) -> String {
-    let (replay, some) = (&recovered.replay, |n: u64, noun| plural(n as usize, noun));
+    let replay = &recovered.replay;
     let mut redo = match replay.mtrs {
         0 => "nothing: the log has no mtr after the last checkpoint".to_owned(),
         mtrs => format!(
@@ -36,34 +36,20 @@ pub(crate) fn text(heading: &str, recovered: &Recovered) -> String {
             bytes(replay.log_bytes),
             nanos(replay.redo_time.as_nanos() as f64),
             count((replay.log_bytes as f64 / 1e6 / replay.redo_time.as_secs_f64()) as u64),
-            some(mtrs, "mtr"),
-            some(replay.records, "record")
+            plural(mtrs as usize, "mtr"),
+            plural(replay.records as usize, "record")
         ),
     };
     if replay.torn_bytes > 0 {
         redo += "; dropped a last mtr that was partly written";
     }
-    let mended = replay.restored_pages + replay.rebuilt_pages;
-    let lines = [
-        ("replayed", redo),
-        (
-            "repaired",
-            format!(
-                "{}, {}",
-                some(recovered.finished_smos, "unfinished SMO"),
-                some(mended, "torn page")
-            ),
-        ),
-        (
-            "pages",
-            format!(
-                "{} read, {} in no tree and now free",
-                count(replay.pages_read),
-                count(replay.free_pages)
-            ),
-        ),
-    ];
-    let lines: String = lines.iter().map(|(label, text)| report::line(label, text)).collect();
+    let finished = plural(recovered.finished_smos as usize, "unfinished SMO");
+    let mended = plural((replay.restored_pages + replay.rebuilt_pages) as usize, "torn page");
+    let read = count(replay.pages_read);
+    let free = count(replay.free_pages);
+    let lines = report::line("replayed", &redo)
+        + &report::line("repaired", &format!("{finished}, {mended}"))
+        + &report::line("pages", &format!("{read} read, {free} in no tree and now free"));
     let trees: String =
         recovered.trees.iter().map(|it| report::tree(true, &tree_shape(it))).collect();
     format!("{}\n\n{lines}{trees}", printable(heading))

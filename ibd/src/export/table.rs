@@ -37,21 +37,14 @@ impl Table {
                 "on these pages a key has 4 bytes or 8 to {max_key}, not {key_bytes}"
             ));
         }
-        let table = Self {
-            geometry,
-            checksum: Checksum::default(),
-            key_bytes,
-            value_bytes: 0,
-            tag_bytes: 0,
-        };
         let max_row = (geometry.usable_bytes() / 2 - 1).min(MAX_RECORD_BYTES);
-        let max_value = max_row - table.record_bytes(0);
+        let max_value = max_row - (record::HEADER_BYTES + key_bytes + record::SYSTEM_COLUMN_BYTES);
         if value_bytes > max_value {
             return refuse(format!(
                 "with these pages and keys a value has at most {max_value} bytes, not {value_bytes}"
             ));
         }
-        Ok(Self { value_bytes, ..table })
+        Ok(Self { geometry, checksum: Checksum::default(), key_bytes, value_bytes, tag_bytes: 0 })
     }
 
     /// Sets the kind of checksum; the default is [`Checksum::Crc32`].

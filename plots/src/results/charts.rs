@@ -15,15 +15,16 @@ pub(super) fn metric(facet: &Facet, metric: Metric) -> Chart {
         let bar = |(track, result): (&Track, _)| {
             Bar::new(&track.name, track.style, metric.of(result)).with_range(metric.range(result))
         };
-        return Bars::new(Axis::of(metric), facet.at_the_top().into_iter().map(bar).collect())
-            .into();
+        let bars = facet.at_the_top().into_iter().map(bar).collect();
+        return Chart::Bars(Bars { axis: Axis::of(metric), bars });
     };
     let series = |track: &Track| {
         let points = track.results.iter().map(|result| point(facet.x_of(result), metric, result));
         Series::new(&track.name, track.style, points)
     };
     let x = Axis::new(if x == "threads" { "Threads" } else { x }, Unit::Setting);
-    Lines::new(x, Axis::of(metric), facet.series.iter().map(series).collect()).into()
+    let series = facet.series.iter().map(series).collect();
+    Chart::Lines(Lines { x, y: Axis::of(metric), series })
 }
 
 /// Latency against its percentile, as far out as the run had transactions to tell.
@@ -73,7 +74,7 @@ pub(super) fn time_spent(facet: &Facet, all: &[RunResult]) -> Option<Chart> {
     };
     let bars: Vec<Bar> = facet.at_the_top().into_iter().filter_map(bar).collect();
     let axis = Axis::new("Workers' time, by what they waited for", Unit::Share);
-    (!bars.is_empty()).then(|| Bars::new(axis, bars).into())
+    (!bars.is_empty()).then_some(Chart::Bars(Bars { axis, bars }))
 }
 
 /// The share of the workers' time that went on waiting for each latch class.
@@ -105,7 +106,7 @@ pub(super) fn history(facet: &Facet, metric: Metric, stored: &[RunResult]) -> Op
     let names = builds.iter().map(|runs| runs[0].build().to_owned()).collect();
     let x = Axis::new("Commit, oldest first", Unit::Names(names));
     let has_history = series.iter().any(|series| series.points.len() > 1);
-    has_history.then(|| Lines::new(x, Axis::of(metric), series).into())
+    has_history.then(|| Chart::Lines(Lines { x, y: Axis::of(metric), series }))
 }
 
 fn point(x: f64, metric: Metric, result: &RunResult) -> Point {
@@ -122,5 +123,5 @@ fn lines_at_the_top(
     let top = facet.at_the_top().into_iter();
     let series = top.map(|(track, result)| Series::new(&track.name, track.style, points(result)));
     let series: Vec<Series> = series.filter(|series| !series.points.is_empty()).collect();
-    (!series.is_empty()).then(|| Lines::new(x, y, series).into())
+    (!series.is_empty()).then_some(Chart::Lines(Lines { x, y, series }))
 }

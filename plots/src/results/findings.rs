@@ -44,21 +44,15 @@ fn winner(top: &[Entry], metric: Metric) -> String {
     };
     let mut others = ranked[1..].iter();
     let other = others.find(|(track, _)| track.name == BASELINE_PROTOCOL).unwrap_or(&second);
+    let rival = &other.0.name;
     let mut text = match (metric.is_latency(), metric.of(other.1)) {
         (false, tps) if tps > 0.0 => {
-            format!(
-                "{name} is fastest: {figure} TPS, {} that of {}",
-                ratio(best / tps),
-                other.0.name
-            )
+            format!("{name} is fastest: {figure} TPS, {} that of {rival}", ratio(best / tps))
         }
         (is_latency, theirs) => {
             let most = if is_latency { "lowest" } else { "highest" };
             let theirs = metric.format(theirs);
-            format!(
-                "{name} has the {most} {label}: {figure}, against {theirs} for {}",
-                other.0.name
-            )
+            format!("{name} has the {most} {label}: {figure}, against {theirs} for {rival}")
         }
     };
     if let (Some(ours), Some(theirs)) = (metric.range(ranked[0].1), metric.range(second.1))

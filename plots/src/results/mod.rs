@@ -110,10 +110,8 @@ fn caption(results: &[&RunResult], metric: Metric) -> String {
     if results.iter().any(|result| metric.range(result).is_some()) {
         caption += " The median repeat, with the range of all.";
     }
-    if results
-        .iter()
-        .any(|result| !result.simulated && result.config.threads > result.machine.cores)
-    {
+    let is_crowded = |run: &&RunResult| !run.simulated && run.config.threads > run.machine.cores;
+    if results.iter().any(is_crowded) {
         caption += " Some runs had more threads than cores.";
     }
     caption

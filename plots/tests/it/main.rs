@@ -1,8 +1,8 @@
 //! Tests of the figures and the report, on made-up results.
 
 use smo_plots::{
-    Axis, Bar, Bars, Figure, Lines, PlotOptions, Point, Report, SaveError, Series, Style, Unit,
-    figures, findings, leaf_fill,
+    Axis, Bar, Bars, Chart, Figure, Lines, PlotOptions, Point, Report, SaveError, Series, Style,
+    Unit, figures, findings, leaf_fill,
 };
 use smo_results::{Interval, Latency, Machine, Percentile, RunConfig, RunResult};
 
@@ -165,11 +165,11 @@ fn long_names_and_many_series_stay_inside_the_picture() {
         Bar::new(&long, style(0), 0.0).with_range(Some((1e29, 0.0))),
         Bar::stacked(&long, [(long.clone(), style(1), 1.0)]),
     ];
-    let lines = Lines::new(axis(), axis(), (0..20).map(series).collect());
+    let lines = Chart::Lines(Lines { x: axis(), y: axis(), series: (0..20).map(series).collect() });
     for figure in [
         Figure::new("lines", &long, lines, &long),
-        Figure::new("bars", &long, Bars::new(axis(), bars), ""),
-        Figure::new("no bars", "", Bars::new(axis(), Vec::new()), ""),
+        Figure::new("bars", &long, Chart::Bars(Bars { axis: axis(), bars }), ""),
+        Figure::new("no bars", "", Chart::Bars(Bars { axis: axis(), bars: Vec::new() }), ""),
     ] {
         assert!(texts(&figure).iter().any(|text| text.contains('…')));
         assert!(figure.to_png().starts_with(b"\x89PNG"));

@@ -7,11 +7,10 @@ use smo_runtime::{Class, LatchId, Locked, Runtime, Thread, Work};
 
 use super::horizon::Horizon;
 use super::visibility::{View, Visibility};
-use crate::Counts;
-use crate::TableCount;
 use crate::row::Version;
 use crate::stamp::{Address, CommitNo, Writer};
 use crate::undo::{Ending, UndoLog};
+use crate::{Counts, TableCount};
 
 /// What the next snapshot will be a copy of.
 pub(super) struct ReadViews<R: Runtime>(Locked<R, View>);

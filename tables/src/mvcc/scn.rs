@@ -8,11 +8,10 @@ use smo_runtime::{Runtime, Thread, Word};
 
 use super::horizon::Horizon;
 use super::visibility::{View, Visibility};
-use crate::Counts;
-use crate::TableCount;
 use crate::row::Version;
 use crate::stamp::{Address, CommitNo, Writer};
 use crate::undo::{Ending, UndoLog};
+use crate::{Counts, TableCount};
 
 /// The last commit number given out.
 pub(super) struct Clock<R: Runtime>(CachePadded<Word<R>>);
@@ -33,7 +32,7 @@ impl<R: Runtime> Visibility<R> for Clock<R> {
     }
 
     fn enlist(&self, _: &Thread<R>, slot: Address) -> Writer {
-        Writer(slot.bits())
+        Writer(slot.0)
     }
 
     /// The number is drawn with the slot latched. A reader that finds the slot active therefore
@@ -52,7 +51,7 @@ impl<R: Runtime> Visibility<R> for Clock<R> {
     ) -> bool {
         if version.committed.is_none() {
             counts[TableCount::ScnLookups] += 1;
-            version.committed = undo.commit_number(thread, Address::from_bits(version.writer.0));
+            version.committed = undo.commit_number(thread, Address(version.writer.0));
         }
         version.committed.is_some_and(|number| number <= view.number)
     }

@@ -84,11 +84,8 @@ impl<R: Runtime> Table<R> {
             let mut transaction =
                 Transaction { table: self, cx, session, has_view: false, writer: None };
             let outcome = body(&mut transaction);
-            transaction.end(if outcome.is_ok() {
-                Ending::Committed
-            } else {
-                Ending::RolledBack
-            })?;
+            let ending = if outcome.is_ok() { Ending::Committed } else { Ending::RolledBack };
+            transaction.end(ending)?;
             match outcome {
                 Ok(value) => return Ok(Some(value)),
                 Err(Abort::Rollback) => return Ok(None),

@@ -2,9 +2,8 @@
 
 use smo_protocols::Protocols;
 use smo_runtime::Machine;
-use smo_text::flags;
 use smo_text::format::plural;
-use smo_text::require;
+use smo_text::{flags, require};
 
 use crate::error::Result;
 use crate::outputs::console;

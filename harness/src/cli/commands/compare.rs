@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use clap::{Args as _, FromArgMatches};
 use smo_protocols::Protocols;
 use smo_results::{Comparison, Metric, Verdict};
-use smo_text::flags;
-use smo_text::require;
+use smo_text::{flags, require};
 
 use crate::cli::flags::{Format, Grid};
 use crate::error::{Error, Result};

@@ -6,8 +6,7 @@ use std::path::PathBuf;
 
 use indicatif::ProgressBar;
 use smo_ibd::{KeyType, PageNo, Tablespace};
-use smo_text::flags;
-use smo_text::require;
+use smo_text::{flags, require};
 
 use crate::cli::flags::Format;
 use crate::error::{Error, Result};

@@ -4,8 +4,7 @@ use clap::ValueEnum;
 use smo_protocols::Protocols;
 use smo_results::{Align, Table};
 use smo_runtime::Machine;
-use smo_text::flags;
-use smo_text::require;
+use smo_text::{flags, require};
 use smo_verify::Plant;
 
 use crate::cli::claims::StatedClaim;

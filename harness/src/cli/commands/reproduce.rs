@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use smo_protocols::Protocols;
 use smo_results::Folder;
-use smo_text::flags;
-use smo_text::require;
+use smo_text::{flags, require};
 
 use crate::cli::claims::StatedClaim;
 use crate::cli::flags::Format;

@@ -11,8 +11,7 @@ use smo_text::format::plural;
 use crate::cli::flags::{Format, Grid, PlotFlags};
 use crate::error::{Error, Result};
 use crate::outputs::ibd::Export;
-use crate::outputs::sysbench;
-use crate::outputs::{console, stored};
+use crate::outputs::{console, stored, sysbench};
 use crate::run::measure::Outcome;
 use crate::studies::sweep::{Point, Shard, Sweep, schedule};
 

@@ -14,6 +14,7 @@ use smo_text::require;
 use super::run::RunFlags;
 use crate::error::Result;
 use crate::run::settings::Settings;
+use crate::studies::sweep::builds::Arguments;
 
 const MOST_POINTS: usize = 10_000;
 const THREADS: [&str; 6] = ["1", "2", "4", "8", "16", "32"];
@@ -24,9 +25,6 @@ const NOT_LISTS: [&str; 5] = ["repeat", "percentile", "report-interval", "data-d
 /// The flags that were given, each with its values. A switch has none.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Grid(Vec<(String, Vec<OsString>)>);
-
-/// The arguments of one `bench run`.
-type Arguments = Vec<OsString>;
 
 impl Grid {
     pub(crate) fn has(&self, flag: &str) -> bool {

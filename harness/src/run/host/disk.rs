@@ -6,7 +6,7 @@ use std::path::Path;
 pub(crate) fn is_in_memory(path: &Path) -> bool {
     let absolute = std::path::absolute(path).unwrap_or_default();
     let real = absolute.ancestors().find_map(|folder| folder.canonicalize().ok());
-    let mounts = std::fs::read_to_string("/proc/self/mounts").unwrap_or_default();
+    let mounts = super::text::read("/proc/self/mounts");
     real.is_some_and(|path| matches!(file_system(&mounts, &path), Some("tmpfs" | "ramfs")))
 }
 

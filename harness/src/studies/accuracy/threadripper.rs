@@ -36,10 +36,8 @@ pub(crate) fn against_threadripper(
         ));
         let config = |events: usize| {
             let workload = Spec { events: Some(events as u64), ..workload.clone() };
-            Config::new(as_in_the_article(
-                Settings::new(protocols.parse(protocol)?, workload),
-                machine,
-            ))
+            let settings = Settings::new(protocols.parse(protocol)?, workload);
+            Config::new(as_in_the_article(settings, machine))
         };
         let tps = measure::series(&config(STRETCH * threads.len())?, &config(STRETCH)?, threads)?;
         bar.inc(1);

@@ -30,7 +30,8 @@ fn median_of(samples: usize, sample: impl FnMut() -> io::Result<f64>) -> io::Res
 
 /// Treats a nameless file in `folder` as a log: fills it with zeros, and then writes over them.
 pub(super) fn measure(folder: &Path) -> io::Result<Device> {
-    let (mut file, zeros) = (tempfile::tempfile_in(folder)?, vec![0; FILE_BYTES]);
+    let mut file = tempfile::tempfile_in(folder)?;
+    let zeros = vec![0; FILE_BYTES];
     let fill_ns =
         median_of(3, || time_ns(|| file.write_all(&zeros).and_then(|()| file.sync_data())))?;
     file.rewind()?;

@@ -85,7 +85,8 @@ pub(super) fn fit(profile: &mut Profile) -> Result<()> {
         let time = |machine: &Machine| -> Result<f64> {
             Ok(1e9 / run(settings, Platform::simulating(machine))?.result.tps / median(real_ns))
         };
-        let (base, mut slopes) = (time(&profile.machine)?, [0.0; PRICES.len()]);
+        let base = time(&profile.machine)?;
+        let mut slopes = [0.0; PRICES.len()];
         for (slope, (price, least, _)) in slopes.iter_mut().zip(PRICES) {
             let mut dearer = profile.machine.clone();
             dearer.set(price, 1.0, Source::Unstated)?;

@@ -41,19 +41,10 @@ pub(crate) fn json(all: &[Tested]) -> String {
 pub(crate) fn page(all: &[Tested]) -> Report {
     let results: Vec<_> = all.iter().flat_map(|it| &it.runs).map(|run| &run.result).collect();
     let subtitle = format!("{} {}", tally(all), provenance(&results));
-    let mut report = Report::new("Published claims, measured", &subtitle);
-    for tested in all {
-        let mut section = Section::new(&format!("{}: {}", tested.claim.name, tested.claim.summary));
-        section.sentences = tested.sentences();
-        section.table = Some(tested.table());
-        section.figures = tested.figures();
-        section.commands = tested.runs.iter().map(|run| run.command.clone()).collect();
-        report.sections.push(section);
-    }
-    let mut rule = Section::new("The verdict rule");
-    rule.sentences = RULE.map(String::from).into();
-    report.sections.push(rule);
-    report
+    let mut sections: Vec<Section> = all.iter().map(Tested::section).collect();
+    let sentences = RULE.map(String::from).into();
+    sections.push(Section { sentences, ..Section::new("The verdict rule") });
+    Report { title: "Published claims, measured".into(), subtitle, sections, other_figures: vec![] }
 }
 
 /// `Of 6 figures: 3 reproduced, 2 same direction, 1 not reproduced.`
@@ -72,6 +63,16 @@ fn item(sentence: &str) -> String {
 }
 
 impl Tested<'_> {
+    fn section(&self) -> Section {
+        Section {
+            title: format!("{}: {}", self.claim.name, self.claim.summary),
+            sentences: self.sentences(),
+            table: Some(self.table()),
+            figures: self.figures(),
+            commands: self.runs.iter().map(|run| run.command.clone()).collect(),
+        }
+    }
+
     fn table(&self) -> Table {
         let mut table = Table::new([
             ("metric", Align::Left),
@@ -178,7 +179,7 @@ impl Tested<'_> {
                 Bar::new(&ours, Style::protocol("ours", []), finding.measured),
             ]
         };
-        (title, Bars::new(axis, findings.iter().flat_map(pair).collect()).into())
+        (title, Chart::Bars(Bars { axis, bars: findings.iter().flat_map(pair).collect() }))
     }
 }
 

@@ -19,7 +19,7 @@ use crate::run::interrupt;
 const FIRST_ROUNDS: usize = 10;
 
 /// The arguments of one `bench run`. Text is all that another build can be given.
-type Arguments = Vec<std::ffi::OsString>;
+pub(crate) type Arguments = Vec<std::ffi::OsString>;
 
 /// The results of the baseline's build, and of the new one.
 pub(crate) type Sides = [Vec<RunResult>; 2];
