@@ -82,6 +82,7 @@ fn bad_claims_are_refused() {
         ("name = \"four\"", "name = \"one\"", "two runs are named one"),
         ("name = \"read-scaling\"", "name = \"../up\"", "a-z"),
         ("--threads 4", "--threads 0", "claim read-scaling"),
+        ("--threads 4", "--help", "unexpected argument '--help'"),
     ] {
         assert_refused(&mut reproduce(dir.path(), &CLAIMS.replacen(right, wrong, 1), ""), message);
     }

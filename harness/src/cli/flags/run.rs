@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 use smo_protocols::Protocols;
 use smo_workloads::Spec;
 
@@ -34,7 +34,8 @@ pub(crate) struct RunFlags {
 impl RunFlags {
     /// Reads flags that the user gave in a list or a file. An error comes without the usage.
     pub(crate) fn read(words: impl IntoIterator<Item: Into<OsString> + Clone>) -> Result<Self> {
-        Self::try_parse_from(words).map_err(|error| {
+        let matches = Self::command().disable_help_flag(true).try_get_matches_from(words);
+        matches.and_then(|matches| Self::from_arg_matches(&matches)).map_err(|error| {
             let text = error.to_string();
             let fault = text.trim_start_matches("error: ").split("\n\n").next();
             Error::input(fault.unwrap_or_default())
