@@ -55,6 +55,14 @@ impl Style {
     /// For what is only there to be compared with: a remainder, or a published figure.
     pub const NEUTRAL: Self = Self::plain((RGBColor(0xcc, 0xcc, 0xcc), Marker::Circle));
 
+    // The parts of the workers' time that are no waits. None has a colour of the palette.
+    pub(crate) const TRANSFERS: Self = Self::plain((RGBColor(0x22, 0x44, 0x55), Marker::Circle));
+    pub(crate) const FAILED_ATTEMPTS: Self =
+        Self::plain((RGBColor(0xf0, 0xe4, 0x42), Marker::Circle));
+    pub(crate) const WAKING: Self = Self::plain((RGBColor(0x8c, 0x5a, 0x2b), Marker::Circle));
+    pub(crate) const HARNESS: Self = Self::plain((RGBColor(0x99, 0x99, 0x99), Marker::Circle));
+    pub(crate) const IDLE: Self = Self::plain((RGBColor(0xee, 0xee, 0xee), Marker::Circle));
+
     /// The style of a protocol, whatever its options. `all` are the protocols shown beside it.
     pub fn protocol<'a>(name: &str, all: impl IntoIterator<Item = &'a str>) -> Self {
         fn family(name: &str) -> &str {

@@ -15,7 +15,7 @@ pub(crate) const LEADING: [&str; 6] =
     ["protocol", "workload", "threads", "simulated", "tps", "latency_ns.p95"];
 
 /// Columns that hold text whatever it looks like.
-const TEXT: [&str; 12] = [
+const TEXT: [&str; 13] = [
     "protocol",
     "workload",
     "layout",
@@ -25,6 +25,7 @@ const TEXT: [&str; 12] = [
     "date",
     "command",
     "interleaved",
+    "bottleneck",
     "machine.name",
     "tree.key_sum",
     "tree.leaf_fingerprint",

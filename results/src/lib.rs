@@ -20,8 +20,11 @@ mod metric;
 mod read;
 mod record;
 pub mod select;
+mod spread;
+mod statistics;
 mod summary;
 mod table;
+mod time_spent;
 mod warning;
 mod write;
 
@@ -38,7 +41,9 @@ pub use record::{
     TreeShape, digest,
 };
 pub use select::BASELINE_PROTOCOL;
+pub use spread::Spread;
 pub use summary::{provenance, summary, warnings};
 pub use table::{Align, Table, printable};
+pub use time_spent::TimeSpent;
 pub use warning::{Doubt, Warning};
 pub use write::{to_csv, to_json, to_json_line};

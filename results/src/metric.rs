@@ -2,7 +2,7 @@
 
 use smo_text::format;
 
-use crate::{Repeat, RunResult};
+use crate::{Repeat, RunResult, Spread};
 
 /// Throughput, or one point of the latency distribution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -51,6 +51,36 @@ impl Metric {
         let low = samples.clone().reduce(f64::min)?;
         let high = samples.reduce(f64::max)?;
         (low < high).then_some((low, high))
+    }
+
+    /// Where the repeats put the figure, with 95% confidence, if there are several.
+    pub fn interval(self, result: &RunResult) -> Option<Spread> {
+        Spread::of(&self.samples(result), self.of(result))
+    }
+
+    /// Whether the intervals of two results overlap.
+    pub fn is_level(self, one: &RunResult, other: &RunResult) -> bool {
+        let both = self.interval(one).zip(self.interval(other));
+        both.is_some_and(|(one, other)| one.overlaps(other))
+    }
+
+    /// The headline figure for people, with no more digits than its interval supports.
+    pub fn show(self, result: &RunResult) -> String {
+        let figure = self.of(result);
+        let rounded = self.interval(result).map(|it| format::supported(figure, it.half_width()));
+        self.format(rounded.unwrap_or(figure))
+    }
+
+    /// `one` over `other` for people, with no more digits than their intervals support.
+    pub fn show_ratio(self, one: &RunResult, other: &RunResult) -> String {
+        let ratio = self.of(one) / self.of(other);
+        let doubt = |result| Some(self.interval(result)?.half_width() / self.of(result));
+        match doubt(one).zip(doubt(other)).map(|(one, other)| ratio * one.hypot(other)) {
+            Some(spread) if spread >= 0.1 => {
+                format!("{}×", format::number(format::supported(ratio, spread)))
+            }
+            _ => format::ratio(ratio),
+        }
     }
 
     /// A figure with its unit, for people.

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use crate::median::median_place;
-use crate::{Doubt, Map, RunConfig, Setting, Warning};
+use crate::{Doubt, Map, RunConfig, Setting, Spread, TimeSpent, Warning};
 
 /// The version of the result format that this release writes, and the newest that it reads.
 pub const FORMAT: u32 = 1;
@@ -51,15 +51,27 @@ pub struct RunResult {
     pub events: u64,
     /// Transactions a second.
     pub tps: f64,
+    /// Where the repeats put it, with 95% confidence. One repeat gives none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tps_interval: Option<Spread>,
+    /// Whether the first half of the run had the TPS of the whole. Older results do not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steady: Option<bool>,
+    /// What limits the TPS, in a sentence.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub bottleneck: String,
     /// Transactions a second that `--rate` offered.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub offered_tps: Option<f64>,
     /// The length of the timed run.
     #[serde(default)]
     pub elapsed_ns: u64,
-    /// The workers' time added up: the whole of which `wait_ns` gives parts.
+    /// The workers' time added up: the whole of which `time_ns` gives the parts.
     #[serde(default)]
     pub thread_ns: u64,
+    /// Where that time went. Older results do not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time_ns: Option<TimeSpent>,
     /// CPU time that the hypervisor took during the run, where the system tells.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stolen_ns: Option<u64>,
@@ -71,6 +83,9 @@ pub struct RunResult {
     /// Time that workers waited, by latch class.
     #[serde(default)]
     pub wait_ns: Map<u64>,
+    /// Time that simulated workers spent on transfers of cache lines, by latch class or `other`.
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    pub transfer_ns: Map<u64>,
     /// Further figures that only some runs have.
     #[serde(default, skip_serializing_if = "Map::is_empty")]
     pub metrics: Map<f64>,
@@ -128,11 +143,13 @@ impl RunResult {
     /// Joins runs of one configuration: the median run, with the repeats and warnings of all.
     pub fn from_repeats(mut runs: Vec<Self>) -> Option<Self> {
         let median = Self::median_place(&runs)?;
-        let repeats = runs.iter().flat_map(Self::repeats_or_self).collect();
+        let repeats: Vec<_> = runs.iter().flat_map(Self::repeats_or_self).collect();
+        let rates: Vec<_> = repeats.iter().map(|repeat| repeat.tps).collect();
+        let tps_interval = Spread::of(&rates, runs[median].tps);
         let verified = runs.iter().all(|run| run.verified);
         let mut joined = runs.remove(median);
         joined.warn(runs.iter().flat_map(Self::typed_warnings));
-        Some(Self { repeats, verified, ..joined })
+        Some(Self { repeats, tps_interval, verified, ..joined })
     }
 
     /// The place of the run with the median TPS, if there are any.

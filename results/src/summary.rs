@@ -1,4 +1,4 @@
-//! The table that ends a sweep: TPS, P95 and the ratio to `classic`.
+//! The table that ends a sweep: TPS, P95, the ratio to `classic`, and which protocols are level.
 
 use std::borrow::Borrow;
 use std::collections::HashMap;
@@ -17,35 +17,53 @@ pub fn summary(results: &[RunResult]) -> Table {
     select::sort(&mut results, &dimensions);
 
     let but_protocol: Vec<_> = dimensions.iter().filter(|&name| name != "protocol").collect();
-    let baselines: HashMap<_, _> = results
-        .iter()
-        .filter(|result| result.config.protocol == BASELINE_PROTOCOL && result.tps > 0.0)
-        .map(|result| (select::place(result, &but_protocol), result.tps))
-        .collect();
+    let mut rivals: HashMap<_, Vec<&RunResult>> = HashMap::new();
+    for result in &results {
+        rivals.entry(select::place(result, &but_protocol)).or_default().push(result);
+    }
 
     let mark = simulated_mark(&results);
     let figures = [
         (format!("TPS{mark}"), Align::Right),
-        ("range of repeats".into(), Align::Right),
+        ("95% interval".into(), Align::Right),
         (format!("P95{mark}"), Align::Right),
         (format!("TPS / {BASELINE_PROTOCOL}"), Align::Right),
         ("note".into(), Align::Left),
     ];
     let mut table = Table::new(dimension_columns(&results, &dimensions).into_iter().chain(figures));
     for result in &results {
-        let range = Metric::Tps.range(result);
-        let range = range.map(|(low, high)| [low, high].map(format::short).join(" to "));
-        let baseline = baselines.get(&select::place(result, &but_protocol));
+        let rivals = &rivals[&select::place(result, &but_protocol)];
+        let baseline =
+            rivals.iter().find(|it| it.config.protocol == BASELINE_PROTOCOL && it.tps > 0.0);
+        let ratio = |&baseline: &&RunResult| match std::ptr::eq(baseline, result) {
+            true => format::ratio(1.0),
+            false => Metric::Tps.show_ratio(result, baseline),
+        };
+        let interval = Metric::Tps.interval(result);
         let figures = [
-            Metric::Tps.format(result.tps),
-            range.unwrap_or_default(),
-            Metric::P95.format(Metric::P95.of(result)),
-            baseline.map(|tps| format::ratio(result.tps / tps)).unwrap_or_default(),
-            if result.verified { "" } else { "not verified" }.into(),
+            Metric::Tps.show(result),
+            interval.map(|it| it.rounded().map(format::short).join(" to ")).unwrap_or_default(),
+            Metric::P95.show(result),
+            baseline.map(ratio).unwrap_or_default(),
+            note(result, rivals),
         ];
         table.push(select::place(result, &dimensions).into_iter().chain(figures));
     }
     table.without_empty_columns()
+}
+
+/// What a row's figures leave unsaid. `rivals` differ from `result` in the protocol alone.
+fn note(result: &RunResult, rivals: &[&RunResult]) -> String {
+    let level = rivals.iter().filter(|rival| {
+        rival.config.protocol != result.config.protocol && Metric::Tps.is_level(result, rival)
+    });
+    let level: Vec<_> = level.map(|rival| rival.config.protocol.as_str()).collect();
+    let notes = [
+        (!result.verified).then(|| "not verified".to_owned()),
+        (result.steady == Some(false)).then(|| "not steady".to_owned()),
+        (!level.is_empty()).then(|| format!("level with {}", level.join(", "))),
+    ];
+    notes.into_iter().flatten().collect::<Vec<_>>().join("; ")
 }
 
 /// One example of each kind of warning that `results` carry, with the runs that it is about.

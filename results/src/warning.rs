@@ -18,6 +18,10 @@ pub enum Doubt {
     Spread,
     SmallTree,
     DebugBuild,
+    Unsteady,
+    TimedWarmup,
+    SharedCpu,
+    ShortDefault,
     /// A remark on the user's input, or a warning whose kind is not known.
     #[serde(other)]
     Other,

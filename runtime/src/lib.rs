@@ -5,7 +5,9 @@
 //!
 //! This crate is a part of `smo-bench`. Only what `smo-bench` re-exports is a supported API.
 
+mod account;
 mod backoff;
+mod booking;
 mod event;
 mod fault;
 mod latch;

@@ -98,6 +98,13 @@ pub trait Runtime: Sized + Send + Sync + 'static {
     #[inline(always)]
     fn completed(_local: &Self::Local) {}
 
+    /// The picoseconds that this thread has spent taking shared words from other cores' caches,
+    /// since it last asked. Only a simulator can tell.
+    #[inline(always)]
+    fn take_transfer_ps(_local: &Self::Local) -> u64 {
+        0
+    }
+
     /// Called before reading adjacent lines in order, which hardware fetches in parallel.
     #[inline(always)]
     #[track_caller]

@@ -88,11 +88,15 @@ named! {
     }
 }
 
-/// Counts and waiting times, of one thread or summed over many.
+/// Counts and times, of one thread or summed over many. No two of the times overlap.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     pub(crate) counts: [u64; Count::ALL.len()],
     pub(crate) wait_ns: [u64; Class::ALL.len()],
+    /// By class of latch, and then of all other words.
+    pub(crate) transfer_ns: [u64; Class::ALL.len() + 1],
+    pub(crate) failed_ns: u64,
+    pub(crate) waking_ns: u64,
 }
 
 impl Tally {
@@ -106,15 +110,37 @@ impl Tally {
         self.wait_ns[class as usize]
     }
 
-    /// The same counts, with no waiting time.
+    /// Time spent taking cache lines from other simulated cores: those of this class of latch, or
+    /// with none, those of all other shared words.
+    pub fn transfer_ns(&self, class: Option<Class>) -> u64 {
+        self.transfer_ns[class.map_or(Class::ALL.len(), |class| class as usize)]
+    }
+
+    /// Time spent in attempts that were given up.
+    pub fn failed_ns(&self) -> u64 {
+        self.failed_ns
+    }
+
+    /// Time spent waking other threads.
+    pub fn waking_ns(&self) -> u64 {
+        self.waking_ns
+    }
+
+    /// The same counts, with no times.
     #[must_use]
     pub fn counts_only(self) -> Self {
-        Self { wait_ns: Default::default(), ..self }
+        Self { counts: self.counts, ..Self::default() }
     }
 
     /// Adds `other` to this.
     pub fn add(&mut self, other: &Self) {
-        let ours = self.counts.iter_mut().chain(&mut self.wait_ns);
-        ours.zip(other.counts.iter().chain(&other.wait_ns)).for_each(|(sum, part)| *sum += part);
+        let add = |sums: &mut [u64], parts: &[u64]| {
+            sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
+        };
+        add(&mut self.counts, &other.counts);
+        add(&mut self.wait_ns, &other.wait_ns);
+        add(&mut self.transfer_ns, &other.transfer_ns);
+        self.failed_ns += other.failed_ns;
+        self.waking_ns += other.waking_ns;
     }
 }

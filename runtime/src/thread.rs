@@ -5,8 +5,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use crate::account::Account;
 use crate::{
-    Atomic, Class, Count, Event, Fault, Io, LatchId, Observer, Probe, Runtime, Tally, Word, Work,
+    Atomic, Count, Event, Fault, Io, LatchId, Observer, Probe, Runtime, Tally, Word, Work,
 };
 
 /// Pauses before the first yield, under [`Wait::Yield`].
@@ -33,7 +34,7 @@ pub struct Thread<R: Runtime> {
     id: usize,
     wait: Wait,
     counts: [Cell<u64>; Count::ALL.len()],
-    wait_ns: [Cell<u64>; Class::ALL.len()],
+    pub(crate) account: Account,
     waits: Cell<u64>,
     probe: Arc<Probe>,
     observer: Option<Rc<dyn Observer>>,
@@ -47,7 +48,7 @@ impl<R: Runtime> Thread<R> {
             id,
             wait,
             counts: Default::default(),
-            wait_ns: Default::default(),
+            account: Account::default(),
             waits: Cell::new(0),
             probe,
             observer: None,
@@ -109,6 +110,7 @@ impl<R: Runtime> Thread<R> {
     /// Reports the start of a transaction to the simulator, which prices its work outside the tree.
     #[inline(always)]
     pub fn begin_transaction(&self) {
+        self.forget_transfers();
         R::transaction(&self.local);
     }
 
@@ -118,10 +120,21 @@ impl<R: Runtime> Thread<R> {
         R::fault(&self.local) == Some(fault)
     }
 
-    /// Counts one event.
+    /// Counts one event. At a restart, the time since the last descent began is booked as a
+    /// failed attempt.
     #[inline(always)]
     pub fn count(&self, count: Count) {
+        match count {
+            Count::Descents if R::SIMULATED => self.note_time(self.now_ns()),
+            Count::Restarts => self.book_failed_attempt(),
+            _ => {}
+        }
         self.counts[count as usize].update(|n| n + 1);
+    }
+
+    #[inline(always)]
+    pub(crate) fn counted(&self, count: Count) -> u64 {
+        self.counts[count as usize].get()
     }
 
     /// How many times it has waited or backed off.
@@ -133,16 +146,18 @@ impl<R: Runtime> Thread<R> {
     /// Tells the watchdog that an operation has completed.
     #[inline(always)]
     pub fn complete(&self) {
+        self.book_transfers(|| None);
         self.probe.complete();
         R::completed(&self.local);
     }
 
     /// Returns what it has counted, and starts again from zero.
     pub fn take_tally(&self) -> Tally {
-        Tally {
-            counts: self.counts.each_ref().map(Cell::take),
-            wait_ns: self.wait_ns.each_ref().map(Cell::take),
-        }
+        self.book_transfers(|| None);
+        let mut tally =
+            Tally { counts: self.counts.each_ref().map(Cell::take), ..Tally::default() };
+        self.account.empty_into(&mut tally);
+        tally
     }
 
     /// Sends this thread's events to `observer` from now on.
@@ -152,12 +167,10 @@ impl<R: Runtime> Thread<R> {
 
     /// Runs `wait`, and books its time as waiting for `latch`.
     pub fn waiting<T>(&self, latch: LatchId, wait: impl FnOnce() -> T) -> T {
-        let since_ns = self.now_ns();
         self.waits.update(|waits| waits + 1);
         self.probe.set_waiting(Some(latch));
-        let result = wait();
+        let (result, since_ns) = self.book_wait(latch.class, wait);
         self.probe.set_waiting(None);
-        self.wait_ns[latch.class as usize].update(|ns| ns + self.now_ns().saturating_sub(since_ns));
         self.emit(|| Event::Waited { latch, since_ns });
         result
     }
@@ -222,7 +235,7 @@ impl<R: Runtime> Thread<R> {
         if word.update(self, |seen| seen & !parked) & parked != 0
             && !self.suffers(Fault::LostWakeUp)
         {
-            R::unpark_all(&self.local, word);
+            self.book_waking(|| R::unpark_all(&self.local, word));
         }
     }
 }

@@ -11,6 +11,7 @@ mod bytes;
 mod context;
 mod durable;
 mod error;
+mod fill;
 mod frames;
 mod layout;
 mod load;
@@ -31,6 +32,7 @@ pub use durable::{
     Recovery, Replay, SECTOR, StoredTree, Writer,
 };
 pub use error::{Error, Result};
+pub use fill::Fill;
 pub use layout::{Cursor, Dense, Edit, InnoDb, Layout, LayoutKind, Limits, Run, Slot};
 pub use mtr::{Committed, Mtr};
 pub use page::{Cut, Fence, Page, PageO, PageS, PageX, Split};

@@ -2,29 +2,30 @@
 
 use smo_runtime::Runtime;
 
-use crate::{Context, Edit, Key, Layout, Level, Pages, Pointer, Record, Result};
+use crate::{Context, Edit, Fill, Key, Layout, Level, Pages, Pointer, Record, Result};
 
 /// Gives the next record's key and writes its payload, or gives none at the end.
 type Source<'a> = dyn FnMut(&mut [u8]) -> Option<Key> + 'a;
 
 impl<R: Runtime, L: Layout> Pages<R, L> {
-    /// See [`Storage::load`](crate::Storage::load).
+    /// See [`Storage::load_filled`](crate::Storage::load_filled).
     pub(crate) fn load_rows(
         &self,
         cx: &Context<R>,
-        rows_per_leaf: usize,
+        leaves: Fill,
+        inner: Fill,
         rows: &mut Source<'_>,
     ) -> Result<()> {
         let root = self.peek(cx, self.root());
         assert!(root.is_leaf() && root.is_empty(), "only an empty tree can be loaded");
         let tag_size = self.shape().tag_size;
         let mut level = Level::LEAF;
-        let mut pointers = self
-            .load_level(cx, level, rows_per_leaf, &mut |payload| rows(&mut payload[tag_size..]))?;
+        let mut pointers =
+            self.load_level(cx, level, leaves, &mut |payload| rows(&mut payload[tag_size..]))?;
         while pointers.len() > 1 {
             level = level.above();
             let mut children = pointers.into_iter();
-            pointers = self.load_level(cx, level, usize::MAX, &mut |payload| {
+            pointers = self.load_level(cx, level, inner, &mut |payload| {
                 let pointer = children.next()?;
                 payload.copy_from_slice(pointer.record().payload);
                 Some(pointer.key())
@@ -44,14 +45,14 @@ impl<R: Runtime, L: Layout> Pages<R, L> {
         &self,
         cx: &Context<R>,
         level: Level,
-        per_page: usize,
+        fill: Fill,
         source: &mut Source<'_>,
     ) -> Result<Vec<Pointer>> {
-        let per_page = per_page.clamp(1, self.limits(level).capacity);
         let mut payload = vec![0; self.shape().payload_size(level)];
         let mut pointers: Vec<Pointer> = Vec::new();
         let mut upcoming = source(&mut payload);
         while let Some(first) = upcoming {
+            let per_page = fill.records(pointers.len(), self.limits(level).capacity);
             let [number] = self.allocate(cx, level)?;
             let mtr = self.begin(cx);
             let mut page = mtr.create(number, level);

@@ -3,7 +3,7 @@
 use smo_runtime::{Mode, Runtime};
 
 use crate::layout::fil;
-use crate::{Context, Index, Key, Layout, Level, PageNo, PageS, Pages, Result};
+use crate::{Context, Fill, Index, Key, Layout, Level, PageNo, PageS, Pages, Result};
 
 /// All that a page says, in a form that no layout affects.
 #[derive(Clone, Debug, Default)]
@@ -42,6 +42,20 @@ pub trait Storage<R: Runtime>: Send + Sync {
         rows: &mut dyn FnMut(&mut [u8]) -> Option<Key>,
     ) -> Result<()>;
 
+    /// Like [`Storage::load`], with a fill for the leaves and one for the pages above them. Unless
+    /// it is overridden, as [`Pages`] does, the pages above are full and the leaves all alike.
+    #[doc(hidden)]
+    fn load_filled(
+        &self,
+        cx: &Context<R>,
+        leaves: Fill,
+        _inner: Fill,
+        rows: &mut dyn FnMut(&mut [u8]) -> Option<Key>,
+    ) -> Result<()> {
+        let capacity = self.index().layout().limits(self.index().shape(), Level::LEAF).capacity;
+        self.load(cx, leaves.records(0, capacity), rows)
+    }
+
     /// Looks for a row in the leaf `guess` alone, which may be any number at all, and fills `payload`
     /// if it is there. A key is in one live leaf at most, so a hit is never a stale row.
     fn get_at(&self, cx: &Context<R>, guess: PageNo, key: Key, payload: &mut [u8]) -> bool;
@@ -74,7 +88,17 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
         rows_per_leaf: usize,
         rows: &mut dyn FnMut(&mut [u8]) -> Option<Key>,
     ) -> Result<()> {
-        self.load_rows(cx, rows_per_leaf, rows)
+        self.load_rows(cx, Fill::Records(rows_per_leaf), Fill::FULL, rows)
+    }
+
+    fn load_filled(
+        &self,
+        cx: &Context<R>,
+        leaves: Fill,
+        inner: Fill,
+        rows: &mut dyn FnMut(&mut [u8]) -> Option<Key>,
+    ) -> Result<()> {
+        self.load_rows(cx, leaves, inner, rows)
     }
 
     fn get_at(&self, cx: &Context<R>, guess: PageNo, key: Key, payload: &mut [u8]) -> bool {

@@ -28,6 +28,17 @@ pub fn number(value: f64) -> String {
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
+/// `value`, rounded to the first digit that an error of `spread` leaves in doubt, and to at most
+/// three digits: 1,234,567 ± 40,000 is 1,230,000, and ± 400,000 it is 1,200,000.
+pub fn supported(value: f64, spread: f64) -> f64 {
+    if value == 0.0 || !value.is_finite() {
+        return value;
+    }
+    let first = value.abs().log10().floor();
+    let step = 10f64.powf(spread.log10().floor().max(first - 2.0).min(first));
+    (value / step).round() * step
+}
+
 /// `512 B`, `16 KiB`, `1.5 GiB`.
 pub fn bytes(n: u64) -> String {
     scaled(n as f64, 1024.0, &["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"])
@@ -100,6 +111,8 @@ mod tests {
         assert_eq!([0.5, 312_400.0, 2.5e6].map(short), ["0.5", "312k", "2.5M"]);
         assert_eq!([0.0, 0.0004, 0.004, 0.12].map(percent), ["0%", "<0.1%", "0.4%", "12%"]);
         assert_eq!([0.031, 1.0, 16.24, 1500.0].map(ratio), ["0.031×", "1.00×", "16.2×", "1,500×"]);
+        let spreads = [0.0, 40e3, 400e3, 40e6];
+        assert_eq!(spreads.map(|it| supported(1_234_567.0, it)), [1.23e6, 1.23e6, 1.2e6, 1e6]);
         assert_eq!([512, 16_384, 3 << 29].map(bytes), ["512 B", "16 KiB", "1.5 GiB"]);
         assert_eq!(
             [0.3, 40.0, 4_100.0, 999_900.0, 12e9].map(nanos),

@@ -31,6 +31,11 @@ impl Workload {
                 .has(|kind| matches!(kind, Kind::Get | Kind::Modify | Kind::Scan))
     }
 
+    /// Whether any operation changes a row.
+    pub fn has_writes(&self) -> bool {
+        self.generator.pattern.has(|kind| !matches!(kind, Kind::Get | Kind::Scan))
+    }
+
     /// Whether any operation is a scan.
     pub fn has_scans(&self) -> bool {
         self.generator.pattern.has(|kind| kind == Kind::Scan)

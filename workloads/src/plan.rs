@@ -66,9 +66,20 @@ impl Plan {
         let supply = supply.into_iter().flatten().fold(u64::MAX, u64::min);
         let max_events = self.reads.event_of(supply).min(MAX_COUNT);
         let mut events = self.spec.events.unwrap_or(self.reads.event_of(operations));
-        if self.setting.timed && self.spec.events.is_none() {
-            events = events.min(max_events);
+        let warmup = self.setting.warmup_events;
+        let after_warmup = max_events.saturating_sub(warmup);
+        if (self.setting.timed || warmup > 0) && self.spec.events.is_none() {
+            events = events.min(after_warmup);
         }
+        require!(
+            warmup == 0 || (1..=after_warmup).contains(&events),
+            "{} has {} operations here, too few for a warm-up of {} and {} more; lower \
+             --warmup-events or --events, or raise --rows",
+            self.name(),
+            count(max_events),
+            count(warmup),
+            count(events.max(1))
+        );
         require!((1..=max_events).contains(&events), "{}", self.shortfall(&generator, operations));
 
         let spec = Spec {
@@ -98,7 +109,8 @@ impl Plan {
             // As in the defaults, 24 of every 25 leaves get an insert.
             Order::NearSplit => {
                 let rows_for = |inserts: u64| (inserts * 25 * rows_per_leaf).div_ceil(24);
-                let sized = asked.map_or(rows.min(rows_for(usual.operations)), rows_for);
+                let sized = asked.map_or(rows.min(rows_for(usual.operations)), rows_for)
+                    + rows_for(self.reads.own_among(self.setting.warmup_events));
                 let rows = self.spec.rows.unwrap_or(sized);
                 Size { rows, operations: asked.unwrap_or((rows / rows_per_leaf * 24).div_ceil(25)) }
             }

@@ -176,6 +176,8 @@ pub struct Setting {
     pub simulated: bool,
     /// The clock ends the run, so default events that the workload cannot supply are no fault.
     pub timed: bool,
+    /// Events that run before the measured ones, and that the workload must supply as well.
+    pub warmup_events: u64,
     /// Default values shrink with pages under 16 KiB, so that they still fit.
     pub page_size: usize,
     /// A key file that needs more memory than this is refused.
@@ -184,6 +186,12 @@ pub struct Setting {
 
 impl Default for Setting {
     fn default() -> Self {
-        Self { simulated: false, timed: false, page_size: 16 << 10, memory_bytes: u64::MAX }
+        Self {
+            simulated: false,
+            timed: false,
+            warmup_events: 0,
+            page_size: 16 << 10,
+            memory_bytes: u64::MAX,
+        }
     }
 }

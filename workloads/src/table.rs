@@ -7,6 +7,7 @@ use smo_text::require;
 use crate::error::Error;
 use crate::random::{Distribution, Permutation, Seed};
 use crate::spec::{MAX_COUNT, RandSpec, Setting, Spec};
+use crate::steady::{Start, Steady};
 
 /// Ids and the indexed column have 32 bits, and `transfer` uses two ids for each row.
 const MAX_ROWS: u64 = 1_000_000_000;
@@ -50,6 +51,21 @@ impl TableMix {
     /// Its name.
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].1
+    }
+
+    /// How it is measured unless the user gives a size.
+    pub fn steady(self) -> Steady {
+        let start = Start::Table { rows: 100_000, record_cap: None };
+        let usual = Steady { start, warmup: 4_000, simulated: 20_000, native: 20_000, batch: 2 };
+        match self {
+            Self::ReadWrite | Self::ReadOnly => usual,
+            Self::IndexLookup => Steady { native: 50_000, ..usual },
+            // Transfers are to meet, so the accounts are few.
+            Self::Transfer => {
+                let start = Start::Table { rows: 1000, record_cap: Some(16) };
+                Steady { start, native: 100_000, ..usual }
+            }
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Results as text for people: the answer first, and then why.
 
-use smo_results::{RunResult, TreeShape, printable};
+use smo_results::{Metric, RunResult, TreeShape, printable};
 use smo_runtime::Count;
 use smo_text::format::{bytes, count, nanos, number, percent, plural};
 
@@ -16,7 +16,9 @@ pub(crate) fn text(result: &RunResult) -> String {
         ("latency", Some(latency(result))),
         ("splits", Some(structure(result))),
         ("log", log(result)),
+        ("time", time_spent(result)),
         ("waiting", Some(waiting(result))),
+        ("limit", Some(result.bottleneck.clone()).filter(|limit| !limit.is_empty())),
     ];
     let lines = lines.into_iter().chain(table_report::lines(result));
     let lines = lines.filter_map(|(label, text)| Some(line(label, &text?)));
@@ -58,14 +60,17 @@ fn heading(result: &RunResult) -> String {
 
 fn throughput(result: &RunResult) -> String {
     let mark = if result.simulated { " simulated" } else { "" };
-    let each = || result.repeats.iter().map(|repeat| repeat.tps);
-    let least = each().fold(result.tps, f64::min);
-    let most = each().fold(result.tps, f64::max);
-    let detail = match result.repeats.len() {
-        0 | 1 => format!("in {}", nanos(result.elapsed_ns as f64)),
-        repeats => format!("{repeats} repeats: {} to {}", number(least), number(most)),
+    let mut detail = match Metric::Tps.interval(result) {
+        None => format!("in {}", nanos(result.elapsed_ns as f64)),
+        Some(interval) => {
+            let [low, high] = interval.rounded().map(number);
+            format!("{} repeats: {low} to {high}, at 95%", result.repeats.len())
+        }
     };
-    format!("{}{mark}   ({detail})", number(result.tps))
+    if result.steady == Some(false) {
+        detail += "; not steady";
+    }
+    format!("{}{mark}   ({detail})", Metric::Tps.show(result))
 }
 
 fn offered(tps: f64) -> String {
@@ -123,15 +128,25 @@ fn log(result: &RunResult) -> Option<String> {
     Some(parts.join(";  "))
 }
 
-/// The share of the workers' time that each class of latch took, greatest first.
+/// Where the workers' time went.
+fn time_spent(result: &RunResult) -> Option<String> {
+    Some(shares(result.time_ns?.parts().into_iter(), result))
+}
+
+/// The share of the workers' time that each class of latch took.
 fn waiting(result: &RunResult) -> String {
-    let mut classes: Vec<_> = result.wait_ns.iter().filter(|&(_, &ns)| ns > 0).collect();
-    classes.sort_by_key(|&(_, &ns)| std::cmp::Reverse(ns));
-    let share = |(class, &ns): (&String, &u64)| {
+    shares(result.wait_ns.iter().map(|(class, &ns)| (class.as_str(), ns)), result)
+}
+
+/// Each part's share of the workers' time, greatest first.
+fn shares<'a>(parts: impl Iterator<Item = (&'a str, u64)>, result: &RunResult) -> String {
+    let mut parts: Vec<_> = parts.filter(|&(_, ns)| ns > 0).collect();
+    parts.sort_by_key(|&(_, ns)| std::cmp::Reverse(ns));
+    let share = |(name, ns): (&str, u64)| {
         let share = ns as f64 / result.thread_ns.max(1) as f64;
-        format!("{} {}", class.replace('_', " "), percent(share))
+        format!("{} {}", name.replace('_', " "), percent(share))
     };
-    let shares: Vec<String> = classes.into_iter().map(share).collect();
+    let shares: Vec<String> = parts.into_iter().map(share).collect();
     if shares.is_empty() { "none".into() } else { shares.join("   ") }
 }
 

@@ -46,7 +46,8 @@ impl Budget {
             pages(events).saturating_mul(frame).saturating_add(beside)
         };
 
-        let least = if timing.open_ended { 1 } else { job.events() };
+        let counted_warmup = timing.warmup_events();
+        let least = counted_warmup + if timing.open_ended { 1 } else { job.events() };
         require!(
             needs(least) <= available,
             "this run needs about {} of memory, and {} is available; lower --rows, --events or \
@@ -60,8 +61,9 @@ impl Budget {
         let rate =
             timing.rate.unwrap_or(u64::MAX).min(LIKELY_RATE * threads.min(platform.cores()) as u64);
         let likely_in = |ns: Option<u64>| ns.map(|ns| (ns as f64 / 1e9 * rate as f64) as u64);
-        let measured = likely_in(timing.time_ns).filter(|_| timing.open_ended).unwrap_or(least);
-        let likely = (measured + likely_in(timing.warmup_ns).unwrap_or(0)).min(most_events);
+        let timed = likely_in(timing.time_ns).filter(|_| timing.open_ended);
+        let counted = timed.map_or(least, |timed| counted_warmup + timed);
+        let likely = (counted + likely_in(timing.warmup_ns()).unwrap_or(0)).min(most_events);
 
         // Frames never used cost only address space, so a store may grow as far as memory goes.
         // One size for all runs also lets each reuse the last one's mapping.

@@ -4,13 +4,13 @@ use smo_protocols::Choice;
 use smo_results::{Doubt, RunConfig, Warning};
 use smo_runtime::{Machine, Simulation};
 use smo_store::{Commit, Growth};
-use smo_text::format::{nanos, plural};
+use smo_text::format::{nanos, number, plural};
 use smo_text::name_of;
 
 use super::budget::Budget;
-use super::host;
 use super::job::Job;
-use super::settings::{Durability, MAX_THREADS, Settings, Timing};
+use super::settings::{Durability, MAX_THREADS, Platform, Settings, Sizing, Timing};
+use super::{host, steady};
 use crate::error::{Error, Result};
 
 /// More virtual time than this takes minutes to simulate.
@@ -24,20 +24,36 @@ pub(crate) struct Config {
     pub(crate) repeat: u32,
     pub(crate) job: Job,
     pub(crate) budget: Budget,
+    /// Why the steady defaults were not used, if they were wanted.
+    pub(super) unsteady_because: Option<String>,
 }
 
 impl Config {
     /// Checks the settings, and reads the files that they name.
     pub(crate) fn new(settings: Settings) -> Result<Self> {
+        let plain = Self::as_given(settings)?;
+        let steady = steady::settings(&plain.settings, &plain.job);
+        Ok(match steady.filter(|it| it.sizing == Sizing::Steady).map(Self::as_given) {
+            Some(Ok(steady)) => steady,
+            // A command that fits the machine and the keys at the shorter size still runs.
+            Some(Err(error)) => Self { unsteady_because: Some(error.to_string()), ..plain },
+            None => plain,
+        })
+    }
+
+    fn as_given(settings: Settings) -> Result<Self> {
         if settings.durability.logs() {
             check_can_log(&settings.protocol)?;
         }
         let threads = settings.threads.unwrap_or(settings.platform.cores().min(MAX_THREADS));
-        let repeat =
-            settings.repeat.unwrap_or(if settings.platform.is_simulated() { 1 } else { 5 });
+        let repeat = settings.repeat.unwrap_or(match (&settings.platform, settings.sizing) {
+            (Platform::Native(_), _) => 5,
+            (Platform::Simulated { .. }, Sizing::Steady) => 3,
+            (Platform::Simulated { .. }, Sizing::Given) => 1,
+        });
         let job = Job::new(&settings)?;
         let budget = Budget::new(&job, &settings, threads, host::available_bytes())?;
-        Ok(Self { settings, threads, repeat, job, budget })
+        Ok(Self { settings, threads, repeat, job, budget, unsteady_because: None })
     }
 
     pub(crate) fn simulated(&self) -> bool {
@@ -77,17 +93,28 @@ impl Config {
     /// The reasons to doubt the figures that are known before the run.
     pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
         let on_input = self.job.warnings().iter().map(|text| Doubt::Other.because(text));
-        on_input.chain(self.crowding()).chain(self.syncs_in_memory())
+        let short = self.unsteady_because.iter().map(|cause| {
+            Doubt::ShortDefault.because(format!(
+                "a steady run is not possible here, so this is a short one. At the steady size: {cause}"
+            ))
+        });
+        on_input.chain(short).chain(self.crowding()).chain(self.syncs_in_memory())
     }
 
     /// What the user should hear before a run that takes far longer than it seems to.
     pub(crate) fn notice(&self) -> Option<String> {
-        let Timing { time_ns, warmup_ns, open_ended, rate, .. } = self.settings.timing;
+        let Timing { time_ns, open_ended, rate, .. } = self.settings.timing;
+        let warmup_ns = self.settings.timing.warmup_ns();
         let ns = time_ns.filter(|_| open_ended).unwrap_or(0) + warmup_ns.unwrap_or(0);
         (self.simulated() && rate.is_none() && ns >= LONG_SIMULATION_NS).then(|| {
             let time = nanos(ns as f64);
             format!("note: simulating {time} can take many minutes. --time 20ms is often enough.")
         })
+    }
+
+    /// Whether some thread is at times without a core. A quota of 2.5 CPUs serves 2 threads.
+    pub(crate) fn lacks_cores(&self) -> bool {
+        self.threads > self.settings.platform.cores()
     }
 
     fn crowding(&self) -> Option<Warning> {
@@ -100,9 +127,13 @@ impl Config {
         } else {
             String::new()
         };
-        (self.threads > cores).then(|| {
-            let sharing =
-                format!("{} share {}", plural(self.threads, "thread"), plural(cores, "core"));
+        self.lacks_cores().then(|| {
+            let sharing = match &self.settings.platform {
+                Platform::Native(placement) => {
+                    sharing(self.threads, placement.cpus().len(), host::cpu_quota())
+                }
+                Platform::Simulated { .. } => sharing(self.threads, cores, None),
+            };
             Doubt::Crowded.because(format!("{sharing}, so this understates contention.{mend}"))
         })
     }
@@ -120,9 +151,38 @@ impl Config {
     }
 }
 
+/// How `threads` lack cores, on `cpus` of which a cgroup may allow the time of `quota`.
+fn sharing(threads: usize, cpus: usize, quota: Option<f64>) -> String {
+    let used = threads.min(cpus);
+    let threads = plural(threads, "thread");
+    match quota.filter(|&quota| quota < used as f64) {
+        Some(quota) => format!(
+            "{threads} run on {}, but the cgroup's quota is the time of {}, and stops them all \
+             when that is spent",
+            plural(used, "CPU"),
+            number(quota)
+        ),
+        None if cpus == 0 => format!("{threads} are more than there are cores"),
+        None => format!("{threads} share {}", plural(cpus, "core")),
+    }
+}
+
 fn check_can_log(protocol: &Choice) -> Result<()> {
     let info = protocol.info();
     let refusal = |reason| format!("{protocol} cannot run with a log: {reason}. Use --log off");
     let reason = info.refuses_log.or((!info.keeps_rows).then_some("it stores nothing"));
     reason.map_or(Ok(()), |reason| Err(Error::Input(refusal(reason))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::sharing;
+
+    #[test]
+    fn a_quota_is_not_called_a_lack_of_cpus() {
+        assert_eq!(sharing(32, 2, None), "32 threads share 2 cores");
+        assert_eq!(sharing(32, 2, Some(4.0)), "32 threads share 2 cores");
+        let throttled = sharing(32, 64, Some(2.5));
+        assert!(throttled.contains("on 32 CPUs, but the cgroup's quota is the time of 2.5,"));
+    }
 }

@@ -69,6 +69,10 @@ impl Counted for smo_tables::TableCount {
 pub(crate) enum Gauge {
     HarnessNs,
     OrderWaitNs,
+    /// Of the worker that most often found its CPU taken.
+    CpuQueuedShare,
+    /// Of a warm-up that the clock ended, and that changed the tree.
+    WarmupEvents,
     IndexPages,
     IndexHeight,
     UndoPeakBytes,

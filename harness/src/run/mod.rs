@@ -12,3 +12,4 @@ pub(crate) mod interrupt;
 pub(crate) mod job;
 pub(crate) mod measure;
 pub(crate) mod settings;
+mod steady;

@@ -25,11 +25,17 @@ impl<'a> Repeats<'a> {
     /// Runs one more.
     pub(crate) fn measure(&mut self, arena: &Arena, watch: impl Watch + 'static) -> Result<()> {
         let mut export = None;
-        let outcome =
-            measure::with_final_tree(self.config, arena, Arc::new(watch), &mut |root, copy| {
+        let repeat = self.done.len() as u32;
+        let outcome = measure::with_final_tree(
+            self.config,
+            repeat,
+            arena,
+            Arc::new(watch),
+            &mut |root, copy| {
                 export = self.target.map(|target| target.export(root, copy)).transpose()?;
                 Ok(())
-            })?;
+            },
+        )?;
         self.done.push((outcome, export));
         Ok(())
     }

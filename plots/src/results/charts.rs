@@ -4,16 +4,13 @@ use smo_results::{Interval, Metric, RunResult, select};
 
 use super::facet::{Facet, Track};
 use crate::chart::{Axis, Bar, Bars, Chart, Lines, Point, Series, Unit};
-use crate::style::Style;
-
-/// A latch class that took a smaller share of a run's time is left out of its bar.
-const LEAST_SHARE: f64 = 0.001;
 
 /// A metric against the x axis, or by series where no number varies.
 pub(super) fn metric(facet: &Facet, metric: Metric) -> Chart {
     let Some(x) = &facet.x else {
         let bar = |(track, result): (&Track, _)| {
-            Bar::new(&track.name, track.style, metric.of(result)).with_range(metric.range(result))
+            Bar::new(&track.name, track.style, metric.of(result))
+                .with_range(whisker(metric, result))
         };
         let bars = facet.at_the_top().into_iter().map(bar).collect();
         return Chart::Bars(Bars { axis: Axis::of(metric), bars });
@@ -59,32 +56,6 @@ pub(super) fn timeline(facet: &Facet) -> Option<Chart> {
     })
 }
 
-/// The workers' time: waiting for each class of latch, and the rest.
-pub(super) fn time_spent(facet: &Facet, all: &[RunResult]) -> Option<Chart> {
-    let classes = || all.iter().flat_map(|result| result.wait_ns.keys().map(String::as_str));
-    let bar = |(track, result): (&Track, &RunResult)| {
-        let waits = wait_shares(result)?;
-        let rest = 1.0 - waits.iter().map(|(_, share)| share).sum::<f64>();
-        let waits = waits.into_iter().filter(|&(_, share)| share >= LEAST_SHARE);
-        let waits = waits.map(|(class, share)| {
-            (class.replace('_', " "), Style::latch_class(class, classes()), share)
-        });
-        let rest = ("not waiting".to_owned(), Style::NEUTRAL, rest.max(0.0));
-        Some(Bar::stacked(&track.name, [rest].into_iter().chain(waits)))
-    };
-    let bars: Vec<Bar> = facet.at_the_top().into_iter().filter_map(bar).collect();
-    let axis = Axis::new("Workers' time, by what they waited for", Unit::Share);
-    (!bars.is_empty()).then_some(Chart::Bars(Bars { axis, bars }))
-}
-
-/// The share of the workers' time that went on waiting for each latch class.
-pub(super) fn wait_shares(result: &RunResult) -> Option<Vec<(&str, f64)>> {
-    let waited: f64 = result.wait_ns.values().map(|&ns| ns as f64).sum();
-    let whole = waited.max(result.thread_ns as f64);
-    let shares = result.wait_ns.iter().map(|(class, &ns)| (class.as_str(), ns as f64 / whole));
-    (result.thread_ns > 0).then(|| shares.collect())
-}
-
 /// A metric for each build that `stored` holds, in the order in which they were first run.
 pub(super) fn history(facet: &Facet, metric: Metric, stored: &[RunResult]) -> Option<Chart> {
     let top = facet.at_the_top();
@@ -110,7 +81,11 @@ pub(super) fn history(facet: &Facet, metric: Metric, stored: &[RunResult]) -> Op
 }
 
 fn point(x: f64, metric: Metric, result: &RunResult) -> Point {
-    Point::new(x, metric.of(result)).with_range(metric.range(result))
+    Point::new(x, metric.of(result)).with_range(whisker(metric, result))
+}
+
+fn whisker(metric: Metric, result: &RunResult) -> Option<(f64, f64)> {
+    metric.interval(result).map(|interval| (interval.low, interval.high))
 }
 
 /// A line for each series, of the `points` of its result at the greatest x.

@@ -1,10 +1,10 @@
 //! What a chart shows, in a sentence each.
 
 use smo_results::{BASELINE_PROTOCOL, Metric, RunResult, select};
-use smo_text::format::{percent, ratio};
+use smo_text::format::percent;
 
-use super::charts::wait_shares;
 use super::facet::{Facet, Track};
+use super::time_spent::wait_shares;
 
 /// Less waiting than this explains nothing.
 const NOTABLE_WAIT: f64 = 0.1;
@@ -24,7 +24,7 @@ pub(super) fn sentences(facet: &Facet) -> Vec<String> {
     for metric in Metric::HEADLINE {
         sentences.push(format!("{there}, {}.", winner(&top, metric)));
     }
-    sentences.extend(longest_wait(&top).map(|wait| format!("{there}, {wait}.")));
+    sentences.extend(limits(&top).into_iter().map(|limit| format!("{there}, {limit}.")));
     sentences.extend(scaling(facet, &top).map(|text| format!("{}, {text}.", on(&facet.title))));
     sentences
 }
@@ -35,31 +35,30 @@ fn winner(top: &[Entry], metric: Metric) -> String {
     if !metric.is_latency() {
         ranked.reverse();
     }
-    let name = &ranked[0].0.name;
-    let best = metric.of(ranked[0].1);
+    let (leader, best) = ranked[0];
+    let name = &leader.name;
     let label = metric.label();
-    let figure = metric.format(best);
-    let [_, second, ..] = ranked[..] else {
+    let figure = metric.show(best);
+    if ranked.len() == 1 {
         return format!("{name} has a {label} of {figure}");
-    };
-    let mut others = ranked[1..].iter();
-    let other = others.find(|(track, _)| track.name == BASELINE_PROTOCOL).unwrap_or(&second);
-    let rival = &other.0.name;
-    let mut text = match (metric.is_latency(), metric.of(other.1)) {
-        (false, tps) if tps > 0.0 => {
-            format!("{name} is fastest: {figure} TPS, {} that of {rival}", ratio(best / tps))
+    }
+    let (level, behind): (Vec<Entry>, Vec<Entry>) =
+        ranked[1..].iter().partition(|(_, result)| metric.is_level(best, result));
+    let most = if metric.is_latency() { "lowest" } else { "highest" };
+    let level: Vec<_> = level.iter().map(|(track, _)| track.name.as_str()).collect();
+    let mut text = match (level.join(", "), metric.is_latency()) {
+        (others, _) if !level.is_empty() => {
+            format!("{name} is level with {others} for the {most} {label}: {figure}")
         }
-        (is_latency, theirs) => {
-            let most = if is_latency { "lowest" } else { "highest" };
-            let theirs = metric.format(theirs);
-            format!("{name} has the {most} {label}: {figure}, against {theirs} for {rival}")
-        }
+        (_, true) => format!("{name} has the lowest {label}: {figure}"),
+        (_, false) => format!("{name} is fastest: {figure} TPS"),
     };
-    if let (Some(ours), Some(theirs)) = (metric.range(ranked[0].1), metric.range(second.1))
-        && ours.0 <= theirs.1
-        && theirs.0 <= ours.1
-    {
-        text += &format!(", though its repeats overlap those of {}", second.0.name);
+    let baseline = behind.iter().find(|(track, _)| track.name == BASELINE_PROTOCOL);
+    if let Some((rival, theirs)) = baseline.or(behind.first()) {
+        text += &match metric.is_latency() || theirs.tps <= 0.0 {
+            true => format!(", against {} for {}", metric.show(theirs), rival.name),
+            false => format!(", {} that of {}", metric.show_ratio(best, theirs), rival.name),
+        };
     }
     // A protocol that defers its work wins most transactions, and pays in the slowest few.
     let tail = |entry: &Entry| Metric::P999.of(entry.1);
@@ -72,11 +71,23 @@ fn winner(top: &[Entry], metric: Metric) -> String {
     text
 }
 
-/// What holds the slowest series back.
-fn longest_wait(top: &[Entry]) -> Option<String> {
-    let (track, result) = top.iter().min_by(|a, b| a.1.tps.total_cmp(&b.1.tps))?;
-    let (class, share) = wait_shares(result)?.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+/// What holds back the fastest series, and the slowest.
+fn limits(top: &[Entry]) -> Vec<String> {
+    let by_tps = |a: &&Entry, b: &&Entry| a.1.tps.total_cmp(&b.1.tps);
+    let slowest = top.iter().min_by(by_tps);
+    let fastest = top.iter().max_by(by_tps).filter(|_| top.len() > 1);
     let rank = if top.len() > 1 { ", the slowest," } else { "" };
+    let named = |(track, result): &Entry| {
+        let limit = &result.bottleneck;
+        (!limit.is_empty()).then(|| format!("what limits {} is that {limit}", track.name))
+    };
+    let of_slowest = slowest.and_then(|it| named(it).or_else(|| longest_wait(it, rank)));
+    fastest.and_then(named).into_iter().chain(of_slowest).collect()
+}
+
+/// All that a result tells if it names no bottleneck.
+fn longest_wait((track, result): &Entry, rank: &str) -> Option<String> {
+    let (class, share) = wait_shares(result)?.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
     let name = &track.name;
     let class = class.replace('_', " ");
     (share >= NOTABLE_WAIT)
@@ -88,19 +99,21 @@ fn scaling(facet: &Facet, top: &[Entry]) -> Option<String> {
     let x = [facet.x.as_ref()?];
     let firsts = top.iter().map(|(track, _)| track.results[0]);
     let start = firsts.min_by(|a, b| facet.x_of(a).total_cmp(&facet.x_of(b)))?;
-    let mut gains: Vec<(f64, &str)> = top
+    let mut gains: Vec<(f64, String, &str)> = top
         .iter()
         .map(|(track, end)| (track, track.results[0], end))
         .filter(|(track, first, _)| track.results.len() > 1 && first.tps > 0.0)
         .filter(|(_, first, _)| facet.x_of(first) == facet.x_of(start))
-        .map(|(track, first, end)| (end.tps / first.tps, track.name.as_str()))
+        .map(|(track, first, end)| {
+            (end.tps / first.tps, Metric::Tps.show_ratio(end, first), track.name.as_str())
+        })
         .collect();
     gains.sort_by(|a, b| b.0.total_cmp(&a.0));
     let [from, to] = [start, top[0].1].map(|result| select::label(result, &x));
-    let (gain, name) = gains.first()?;
-    let mut text = format!("going from {from} to {to} gives {name} {} the TPS", ratio(*gain));
-    if let [_, .., (gain, name)] = gains[..] {
-        text += &format!(" (the most), and {name} {} (the least)", ratio(gain));
+    let (_, gain, name) = gains.first()?;
+    let mut text = format!("going from {from} to {to} gives {name} {gain} the TPS");
+    if let [_, .., (_, gain, name)] = &gains[..] {
+        text += &format!(" (the most), and {name} {gain} (the least)");
     }
     Some(text)
 }

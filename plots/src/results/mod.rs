@@ -3,6 +3,7 @@
 mod charts;
 mod facet;
 mod findings;
+mod time_spent;
 
 use std::collections::HashSet;
 
@@ -96,7 +97,7 @@ fn facet_figures(
     };
     add("percentiles", "Latency by percentile", charts::percentiles(facet));
     add("timeline", "Throughput over time", charts::timeline(facet));
-    add("waiting", "Where the time went", charts::time_spent(facet, latest));
+    add("waiting", "Where the time went", time_spent::chart(facet, latest));
     for &metric in &options.metrics {
         let name = format!("history-{}", metric.name());
         let subject = format!("{} by commit", metric.label());
@@ -107,8 +108,8 @@ fn facet_figures(
 
 fn caption(results: &[&RunResult], metric: Metric) -> String {
     let mut caption = provenance(results);
-    if results.iter().any(|result| metric.range(result).is_some()) {
-        caption += " The median repeat, with the range of all.";
+    if results.iter().any(|result| metric.interval(result).is_some()) {
+        caption += " The median repeat, with the 95% interval of all.";
     }
     let is_crowded = |run: &&RunResult| !run.simulated && run.config.threads > run.machine.cores;
     if results.iter().any(is_crowded) {

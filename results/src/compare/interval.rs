@@ -5,6 +5,7 @@
 use distrs::StudentsT;
 
 use crate::median;
+use crate::statistics::{logs, mean, variance};
 
 /// The least standard deviation assumed between two native runs made at different times. Repeats
 /// that follow one another cannot show how the machine's speed drifts over minutes.
@@ -57,19 +58,4 @@ impl Estimate {
         let reach = self.error * StudentsT::ppf(1.0 - risk / 2.0, self.degrees_of_freedom as f64);
         ((self.centre - reach).exp(), (self.centre + reach).exp())
     }
-}
-
-/// The logarithms, if there are enough to have a spread.
-fn logs(samples: &[f64]) -> Option<Vec<f64>> {
-    let usable = samples.len() >= 2 && samples.iter().all(|&sample| sample > 0.0);
-    usable.then(|| samples.iter().map(|sample| sample.ln()).collect())
-}
-
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
-
-fn variance(values: &[f64]) -> f64 {
-    let mean = mean(values);
-    values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() - 1) as f64
 }

@@ -11,6 +11,10 @@ const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// How far down the header may stand, below titles and notes.
 const HEADER_WITHIN_LINES: usize = 50;
 
+/// The fields that never hold a fraction.
+const WHOLE_NUMBERS: [&str; 7] =
+    ["latency_ns", "wait_ns", "time_ns", "transfer_ns", "tps_interval", "counters", "events"];
+
 struct Row {
     line: usize,
     cells: Vec<String>,
@@ -104,8 +108,7 @@ fn decimal_sign(header: &[String], rows: &[Row]) -> Option<Decimal> {
     let cells = rows.iter().flat_map(|row| header.iter().zip(&row.cells));
     let mut signs =
         cells.filter(|(column, _)| !columns::is_text(column)).filter_map(|(c, cell)| {
-            let whole =
-                ["latency_ns", "wait_ns", "counters", "events"].contains(&columns::path(c).0);
+            let whole = WHOLE_NUMBERS.contains(&columns::path(c).0);
             Decimal::shown_by(cell, whole)
         });
     let first = signs.next()?;
@@ -164,8 +167,8 @@ impl Sheet {
             return serde_json::from_str(cell).map_err(|_| format!("{column} is not a whole list"));
         }
         let flag = match (column, cell.to_lowercase().as_str()) {
-            ("simulated" | "verified", "1" | "yes") => Some(true),
-            ("simulated" | "verified", "0" | "no") => Some(false),
+            ("simulated" | "verified" | "steady", "1" | "yes") => Some(true),
+            ("simulated" | "verified" | "steady", "0" | "no") => Some(false),
             _ => columns::flag(cell),
         };
         // Those who group thousands with points do not part cells with commas.

@@ -55,15 +55,18 @@ impl<R: Runtime> RawLatch<R> {
     /// Takes the latch, waiting if need be. `ordered` is passed on in [`Event::Acquired`].
     #[inline(always)]
     pub fn acquire(&self, thread: &Thread<R>, mode: Mode, ordered: bool, id: impl Fn() -> LatchId) {
-        match mode {
-            Mode::Shared => {
-                while !self.try_read(thread) {
-                    self.wait_while(thread, id(), |word| word & X != 0);
+        thread.at_latch(
+            || id().class,
+            || match mode {
+                Mode::Shared => {
+                    while !self.try_read(thread) {
+                        self.wait_while(thread, id(), |word| word & X != 0);
+                    }
                 }
-            }
-            Mode::SharedExclusive => _ = self.claim(thread, SX, &id),
-            Mode::Exclusive => self.drain(thread, self.claim(thread, X, &id), &id),
-        }
+                Mode::SharedExclusive => _ = self.claim(thread, SX, &id),
+                Mode::Exclusive => self.drain(thread, self.claim(thread, X, &id), &id),
+            },
+        );
         thread.emit(|| Event::Acquired { latch: id(), mode, ordered });
     }
 
@@ -74,11 +77,14 @@ impl<R: Runtime> RawLatch<R> {
             let seen = self.0.load(thread);
             seen & busy == 0 && self.0.compare_exchange(thread, seen, seen | bit).is_ok()
         };
-        let taken = match mode {
-            Mode::Shared => self.try_read(thread),
-            Mode::SharedExclusive => set_unless(X | SX, SX),
-            Mode::Exclusive => set_unless(X | SX | READERS, X),
-        };
+        let taken = thread.at_latch(
+            || id().class,
+            || match mode {
+                Mode::Shared => self.try_read(thread),
+                Mode::SharedExclusive => set_unless(X | SX, SX),
+                Mode::Exclusive => set_unless(X | SX | READERS, X),
+            },
+        );
         if taken {
             Self::enter();
             thread.emit(|| Event::Acquired { latch: id(), mode, ordered: false });
@@ -90,17 +96,21 @@ impl<R: Runtime> RawLatch<R> {
     #[inline(always)]
     pub fn release(&self, thread: &Thread<R>, mode: Mode, changed: bool, id: impl Fn() -> LatchId) {
         thread.emit(|| Event::Released { latch: id(), mode });
-        match mode {
-            Mode::Shared => self.end_read(thread),
-            Mode::SharedExclusive => self.end_write(thread, SX.wrapping_neg()),
-            Mode::Exclusive => self.end_write(thread, Self::bump(changed).wrapping_sub(X)),
-        }
+        thread.at_latch(
+            || id().class,
+            || match mode {
+                Mode::Shared => self.end_read(thread),
+                Mode::SharedExclusive => self.end_write(thread, SX.wrapping_neg()),
+                Mode::Exclusive => self.end_write(thread, Self::bump(changed).wrapping_sub(X)),
+            },
+        );
     }
 
     /// Turns X into S, and lets no writer in between.
     pub fn downgrade(&self, thread: &Thread<R>, changed: bool, id: impl Fn() -> LatchId) {
         thread.emit(|| Event::Released { latch: id(), mode: Mode::Exclusive });
-        self.end_write(thread, (Self::bump(changed) + READER).wrapping_sub(X));
+        let delta = (Self::bump(changed) + READER).wrapping_sub(X);
+        thread.at_latch(|| id().class, || self.end_write(thread, delta));
         thread.emit(|| Event::Acquired { latch: id(), mode: Mode::Shared, ordered: false });
     }
 
@@ -134,7 +144,7 @@ impl<R: Runtime> RawLatch<R> {
         thread: &Thread<R>,
         id: impl Fn() -> LatchId,
     ) -> Result<Version, Conflict> {
-        let mut seen = self.0.load(thread);
+        let mut seen = thread.at_latch(|| id().class, || self.0.load(thread));
         if seen & X != 0 {
             if thread.policy() == Wait::Yield {
                 return Err(Conflict::at(id()));
@@ -154,7 +164,7 @@ impl<R: Runtime> RawLatch<R> {
     ) -> Result<(), Conflict> {
         // Pairs with the fence in `enter`: a reader that saw any of a writer's stores sees its bit.
         R::Atomic::fence(Ordering::Acquire);
-        let unchanged = self.0.load(thread) & STAMP == version.0;
+        let unchanged = thread.at_latch(|| id().class, || self.0.load(thread)) & STAMP == version.0;
         if unchanged || thread.suffers(Fault::BlindValidation) {
             Ok(())
         } else {
@@ -171,7 +181,8 @@ impl<R: Runtime> RawLatch<R> {
         id: impl Fn() -> LatchId,
     ) -> Result<(), Conflict> {
         let mut seen = version.0;
-        while let Err(now) = self.0.compare_exchange(thread, seen, seen | X) {
+        let set_x = |seen| self.0.compare_exchange(thread, seen, seen | X);
+        while let Err(now) = thread.at_latch(|| id().class, || set_x(seen)) {
             if now & (STAMP | SX) != version.0 {
                 return Err(Conflict::at(id()));
             }

@@ -166,6 +166,10 @@ impl Fiber {
         self.world.scheduler.borrow_mut().now_ns(self.id)
     }
 
+    pub(super) fn take_transfer_ps(&self) -> u64 {
+        self.world.scheduler.borrow_mut().take_transfer_ps(self.id)
+    }
+
     pub(super) fn tear(&self) -> Option<u64> {
         self.world.scheduler.borrow_mut().tear(self.id)
     }

@@ -150,6 +150,11 @@ impl Runtime for Sim {
     }
 
     #[inline(always)]
+    fn take_transfer_ps(local: &Self::Local) -> u64 {
+        in_run(local, Fiber::take_transfer_ps)
+    }
+
+    #[inline(always)]
     fn stream(local: &Self::Local, lines: &[Label]) {
         let location = Location::caller();
         in_run(local, |fiber| fiber.stream(lines, location));

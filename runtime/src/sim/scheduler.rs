@@ -80,6 +80,11 @@ pub(super) trait Scheduler {
     /// The time, as the running thread sees it.
     fn now_ns(&mut self, thread: usize) -> u64;
 
+    /// See [`Runtime::take_transfer_ps`](crate::Runtime::take_transfer_ps).
+    fn take_transfer_ps(&mut self, _thread: usize) -> u64 {
+        0
+    }
+
     /// How many pauses the running thread's last watch lasted.
     fn pauses_spent(&self, thread: usize) -> u32;
 

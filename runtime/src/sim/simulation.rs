@@ -19,6 +19,8 @@ pub struct Simulation {
     pub on_tick: Box<dyn Fn(u64) + Send + Sync>,
     /// A fault to plant, to show that a checker finds it.
     pub fault: Option<Fault>,
+    /// In virtual time, varies the length of all work a little. Each seed gives another run.
+    pub jitter_seed: Option<u64>,
     pub(super) steps: AtomicU64,
 }
 
@@ -47,7 +49,14 @@ impl Simulation {
     }
 
     fn new(policy: Policy, patience: u64) -> Self {
-        Self { policy, patience, on_tick: Box::new(|_| {}), fault: None, steps: AtomicU64::new(0) }
+        Self {
+            policy,
+            patience,
+            on_tick: Box::new(|_| {}),
+            fault: None,
+            jitter_seed: None,
+            steps: AtomicU64::new(0),
+        }
     }
 
     /// How many scheduling points the last run passed.
@@ -58,7 +67,7 @@ impl Simulation {
     pub(super) fn scheduler(&self, roles: &[Role]) -> Box<dyn Scheduler> {
         match &self.policy {
             Policy::Timed { machine, cores, page_bytes } => {
-                Box::new(LowestClock::new(machine, *cores, *page_bytes, roles))
+                Box::new(LowestClock::new(machine, *cores, *page_bytes, roles, self.jitter_seed))
             }
             Policy::Pct(pct) => Box::new(Priorities::new(pct, roles.len())),
         }

@@ -20,7 +20,8 @@ const MOST_POINTS: usize = 10_000;
 const THREADS: [&str; 6] = ["1", "2", "4", "8", "16", "32"];
 const WORKLOADS: [&str; 3] = ["near-split", "random", "tail"];
 /// Flags that say how a point is observed, or whose one value may hold commas.
-const NOT_LISTS: [&str; 5] = ["repeat", "percentile", "report-interval", "data-dir", "key-column"];
+const NOT_LISTS: [&str; 6] =
+    ["cpus", "repeat", "percentile", "report-interval", "data-dir", "key-column"];
 
 /// The flags that were given, each with its values. A switch has none.
 #[derive(Clone, Debug, Default)]

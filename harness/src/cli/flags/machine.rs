@@ -1,10 +1,11 @@
 //! Flags that choose the threads, and the cores that they run on.
 
 use smo_runtime::{Machine, Simulation, Wait};
-use smo_text::flags;
+use smo_text::{flags, require};
 
+use super::cpu_list::CpuList;
 use crate::error::Result;
-use crate::run::settings::{MAX_THREADS, Platform};
+use crate::run::settings::{MAX_THREADS, Pin, Placement, Platform};
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Threads and cores")]
@@ -15,6 +16,12 @@ pub(crate) struct MachineFlags {
     /// How threads wait for a latch
     #[arg(long, default_value = "park", value_parser = flags::named::<Wait>("way to wait"))]
     pub(crate) wait: Wait,
+    /// The real CPUs to use, such as 0-7,16, in the order that workers get them [default: all, siblings last]
+    #[arg(long, value_name = "LIST")]
+    cpus: Option<CpuList>,
+    /// Whether each real worker stays on one CPU [default: on]
+    #[arg(long, value_parser = flags::named::<Pin>("choice"))]
+    pin: Option<Pin>,
     /// Run on simulated cores, in virtual time
     #[arg(long)]
     pub(crate) simulate: bool,
@@ -30,8 +37,14 @@ pub(crate) struct MachineFlags {
 impl MachineFlags {
     pub(super) fn platform(&self) -> Result<Platform> {
         if !self.simulate && self.machine.is_none() && self.cores.is_none() {
-            return Ok(Platform::Native);
+            let cpus = self.cpus.as_ref().map(CpuList::allowed).transpose()?;
+            return Ok(Platform::Native(Placement { cpus, pin: self.pin.unwrap_or_default() }));
         }
+        require!(
+            self.cpus.is_none() && self.pin != Some(Pin::Off),
+            "--cpus and --pin off are for real threads; leave them out, and choose simulated cores \
+             with --cores"
+        );
         let given = self.machine.as_deref().unwrap_or(Machine::DEFAULT);
         let machine = Machine::load(given)?;
         let built_in = smo_text::same_name(given, &machine.name);

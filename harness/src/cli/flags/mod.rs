@@ -1,5 +1,6 @@
 //! The flags that several commands share.
 
+mod cpu_list;
 mod format;
 mod grid;
 mod log;

@@ -12,7 +12,7 @@ use super::table::TableFlags;
 use super::timing::TimingFlags;
 use super::tree::TreeFlags;
 use crate::error::{Error, Result};
-use crate::run::settings::Settings;
+use crate::run::settings::{Settings, Sizing};
 
 #[derive(Clone, Debug, Parser)]
 #[command(no_binary_name = true, args_override_self = true, allow_negative_numbers = true)]
@@ -44,7 +44,9 @@ impl RunFlags {
 
     /// Refuses flags that contradict each other.
     pub(crate) fn settings(&self, protocols: &Protocols) -> Result<Settings> {
+        let size = self.workload.rows.or(self.workload.events).or(self.timing.time);
         Ok(Settings {
+            sizing: if size.is_some() { Sizing::Given } else { Sizing::Steady },
             protocol: self.tree.protocol(protocols)?,
             tree: self.tree.settings(),
             workload: self.workload.clone(),

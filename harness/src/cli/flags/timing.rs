@@ -1,9 +1,10 @@
 //! Flags that say how a run is paced, ended and observed. As in sysbench, zero turns one off.
 
 use smo_text::{flags, format, require};
+use smo_workloads::MAX_COUNT;
 
 use crate::error::Result;
-use crate::run::settings::{MAX_INTERVALS, Timing};
+use crate::run::settings::{MAX_INTERVALS, Timing, Warmup};
 
 /// Ends a run that gives `--rate` but no length, as sysbench's default does.
 const RATE_TIME_NS: u64 = 10_000_000_000;
@@ -13,18 +14,20 @@ const RATE_TIME_NS: u64 = 10_000_000_000;
 pub(crate) struct TimingFlags {
     /// Stop after this long, such as 10 or 20ms
     #[arg(long, value_name = "SECONDS", value_parser = flags::duration_ns)]
-    time: Option<u64>,
+    pub(super) time: Option<u64>,
+    /// Run this many transactions before measuring [default: by workload in a steady run, else 0]
+    #[arg(long, value_name = "N", value_parser = flags::count_in::<u64>(0..=MAX_COUNT))]
+    warmup_events: Option<u64>,
     /// Run this long before measuring
     #[arg(long, value_name = "SECONDS", value_parser = flags::duration_ns)]
     warmup_time: Option<u64>,
     /// Offer this many transactions a second, at random times; latency counts from those times
     #[arg(long, value_name = "TPS", value_parser = flags::count_in::<u64>(0..=1_000_000_000))]
     rate: Option<u64>,
-    /// Operations that a worker takes from the shared counter at a time
-    #[arg(long, value_name = "N", default_value = "1")]
-    #[arg(value_parser = flags::count_in::<u64>(1..=65_536))]
-    batch: u64,
-    /// Repeats, each on a fresh tree [default: 5, or 1 when simulated]
+    /// Operations that a worker takes from the shared counter at a time [default: by workload in a steady run, else 1]
+    #[arg(long, value_name = "N", value_parser = flags::count_in::<u64>(1..=65_536))]
+    batch: Option<u64>,
+    /// Repeats, each on a fresh tree [default: 5; simulated, 3 in a steady run, else 1]
     #[arg(long, value_name = "N", value_parser = flags::count_in::<u32>(1..=1000))]
     pub(super) repeat: Option<u32>,
     /// Print throughput and latency this often
@@ -48,7 +51,7 @@ impl TimingFlags {
             "--events 0 sets no limit; give --time too, or at least one event"
         );
         require!(
-            rate.is_none() || self.batch == 1,
+            rate.is_none() || self.batch.unwrap_or(1) == 1,
             "with --rate, transactions arrive one by one; leave --batch out"
         );
         if let (Some(time_ns), Some(interval_ns)) = (time_ns, interval_ns) {
@@ -59,13 +62,20 @@ impl TimingFlags {
                 time_ns.div_ceil(MAX_INTERVALS) as f64 / 1e9
             );
         }
+        require!(
+            on(self.warmup_time).and(on(self.warmup_events)).is_none(),
+            "a run has one warm-up; give --warmup-events or --warmup-time, not both"
+        );
+        let timed_warmup = on(self.warmup_time).map(|ns| Warmup::Time { ns });
+        // Either flag's 0 turns off the warm-up that a steady run would have.
+        let counted_warmup = self.warmup_events.or(self.warmup_time).map(Warmup::Events);
         let mut percentiles = self.percentile.clone();
         percentiles.retain(|&percentile| percentile > 0.0);
         percentiles.sort_by(f64::total_cmp);
         percentiles.dedup();
         Ok(Timing {
             time_ns,
-            warmup_ns: on(self.warmup_time),
+            warmup: timed_warmup.or(counted_warmup),
             rate,
             batch: self.batch,
             interval_ns,

@@ -5,7 +5,7 @@ use smo_store::LayoutKind;
 use smo_text::flags;
 
 use crate::error::{Error, Result};
-use crate::run::settings::TreeSettings;
+use crate::run::settings::{Fill, TreeSettings};
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Tree")]
@@ -22,9 +22,20 @@ pub(crate) struct TreeFlags {
     /// The most records in a page, so that few keys make a deep tree
     #[arg(long, value_name = "N", value_parser = flags::count_in::<usize>(4..=65_536))]
     record_cap: Option<usize>,
-    /// How full the loaded leaves are; random inserts would leave them at 69 [default: 100]
-    #[arg(long, value_name = "PERCENT", value_parser = flags::count_in::<usize>(1..=100))]
-    fill: Option<usize>,
+    /// How full the loaded leaves are; `random` is as random inserts leave them [default: by workload in a steady run, else 100]
+    #[arg(long, value_name = "PERCENT|random", value_parser = fill)]
+    fill: Option<Fill>,
+    /// The same, for the pages above the leaves
+    #[arg(long, value_name = "PERCENT|random", value_parser = fill)]
+    inner_fill: Option<Fill>,
+}
+
+fn fill(text: &str) -> Result<Fill, String> {
+    if smo_text::same_name(text, Fill::RANDOM_NAME) {
+        return Ok(Fill::Random);
+    }
+    let percent = flags::count_in::<usize>(1..=100)(text);
+    percent.map(Fill::Percent).map_err(|_| "give a number from 1 to 100, or `random`".into())
 }
 
 impl TreeFlags {
@@ -37,7 +48,7 @@ impl TreeFlags {
     }
 
     pub(super) fn settings(&self) -> TreeSettings {
-        let Self { layout, page_size, record_cap, fill, .. } = *self;
-        TreeSettings { layout, page_size, record_cap, fill }
+        let Self { layout, page_size, record_cap, fill, inner_fill, .. } = *self;
+        TreeSettings { layout, page_size, record_cap, fill, inner_fill }
     }
 }

@@ -32,7 +32,7 @@ pub(crate) fn write(path: &Path, config: &Config, arena: &Arena) -> Result<()> {
         traced.settings.timing.time_ns =
             Some(config.settings.timing.time_ns.unwrap_or(u64::MAX).min(LONGEST_NS));
     }
-    let recording = Arc::new(Recording::new(config.settings.timing.warmup_ns.unwrap_or(0)));
+    let recording = Arc::new(Recording::new(config.settings.timing.warmup().is_some()));
     // The timeline of a repeat that fails is the one most worth reading.
     let ran = measure::once(&traced, arena, Arc::new(Tracer(recording.clone()))).map(drop);
     if ran.as_ref().is_err_and(|error| !matches!(error, Error::Failed(_))) {

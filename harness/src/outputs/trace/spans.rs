@@ -47,19 +47,19 @@ pub(super) struct Timeline {
 
 /// What the threads of a traced repeat share.
 pub(super) struct Recording {
-    warmup_ns: u64,
-    first_event_ns: AtomicU64,
+    has_warmup: bool,
+    start_ns: AtomicU64,
     full_at_ns: AtomicU64,
     spans_granted: AtomicU64,
     ended: Mutex<Vec<ThreadSpans>>,
 }
 
 impl Recording {
-    /// The timeline starts `warmup_ns` after the first event.
-    pub(super) fn new(warmup_ns: u64) -> Self {
+    /// The timeline starts after any warm-up, or else with the first event.
+    pub(super) fn new(has_warmup: bool) -> Self {
         Self {
-            warmup_ns,
-            first_event_ns: u64::MAX.into(),
+            has_warmup,
+            start_ns: u64::MAX.into(),
             full_at_ns: u64::MAX.into(),
             spans_granted: 0.into(),
             ended: Mutex::default(),
@@ -67,7 +67,7 @@ impl Recording {
     }
 
     fn start_ns(&self) -> u64 {
-        self.first_event_ns.load(Relaxed).saturating_add(self.warmup_ns)
+        self.start_ns.load(Relaxed)
     }
 
     /// The spans of the threads that have ended, clipped to the timeline.
@@ -96,6 +96,10 @@ impl Recording {
 pub(super) struct Tracer(pub(super) Arc<Recording>);
 
 impl Watch for Tracer {
+    fn warmed(&self, now_ns: u64) {
+        self.0.start_ns.fetch_min(now_ns, Relaxed);
+    }
+
     fn observer(&self, id: usize, name: &str) -> Option<Rc<dyn Observer>> {
         let thread = ThreadSpans { id, name: name.to_owned(), spans: Vec::new() };
         let notes = Notes { recording: self.0.clone(), thread, open: Vec::new() };
@@ -117,8 +121,8 @@ impl Observer for Notebook {
     fn observe(&self, now_ns: u64, event: Event) {
         let notes = &mut *self.0.borrow_mut();
         let began_ns = if let Event::Waited { since_ns, .. } = event { since_ns } else { now_ns };
-        if began_ns < notes.recording.first_event_ns.load(Relaxed) {
-            notes.recording.first_event_ns.fetch_min(began_ns, Relaxed);
+        if !notes.recording.has_warmup && began_ns < notes.recording.start_ns() {
+            notes.recording.start_ns.fetch_min(began_ns, Relaxed);
         }
         match event {
             Event::Waited { latch, .. } => notes.keep(Doing::Waiting(latch), began_ns, now_ns),

@@ -13,7 +13,7 @@ mod transactions;
 mod worker;
 
 pub(crate) use intervals::{IntervalReport, Intervals};
-pub(crate) use recorder::{Latencies, Recorder};
+pub(crate) use recorder::{Latencies, Overhead, Recorder};
 pub(crate) use rehearsal::own_cost_ns;
 pub(crate) use shared::{Driver, Extent};
 pub(crate) use transactions::Transactions;

@@ -126,9 +126,19 @@ pub(crate) struct Recorder {
     /// How often each short latency occurred since then.
     short: Box<[u64; SHORT_NS]>,
     pub(crate) timeline: Timeline,
-    /// Time spent waiting for predecessors, which is in no latency.
+    pub(crate) overhead: Overhead,
+}
+
+/// What the driver knows of a worker's time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Overhead {
+    /// From its start in the phase until it found nothing more to do.
+    pub(crate) present_ns: u64,
+    /// Waiting for arrivals.
+    pub(crate) nap_ns: u64,
+    /// Waiting for predecessors, which is in no latency.
     pub(crate) order_wait_ns: u64,
-    /// Time spent on the shared counter. Only a simulated clock can tell it for free.
+    /// On the shared counter. Only a simulated clock can tell it for free.
     pub(crate) claim_ns: u64,
 }
 
@@ -138,7 +148,7 @@ impl Recorder {
         let mut short = Box::new([0; SHORT_NS]);
         // Touches its memory, before any clock runs.
         std::hint::black_box(&mut short).fill(0);
-        Self { latencies: Latencies::new(3), short, timeline, order_wait_ns: 0, claim_ns: 0 }
+        Self { latencies: Latencies::new(3), short, timeline, overhead: Overhead::default() }
     }
 
     /// Notes a transaction that ended `at_ns` into the phase.
@@ -161,8 +171,10 @@ impl Recorder {
     pub(crate) fn add(&mut self, other: &Self) {
         self.latencies.add(&other.latencies);
         self.timeline.add(&other.timeline);
-        self.order_wait_ns += other.order_wait_ns;
-        self.claim_ns += other.claim_ns;
+        self.overhead.present_ns += other.overhead.present_ns;
+        self.overhead.nap_ns += other.overhead.nap_ns;
+        self.overhead.order_wait_ns += other.overhead.order_wait_ns;
+        self.overhead.claim_ns += other.overhead.claim_ns;
     }
 }
 

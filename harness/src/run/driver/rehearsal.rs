@@ -19,14 +19,16 @@ pub(crate) fn own_cost_ns<R: Runtime, T: Transactions<R>>(
     batch: u64,
     events: u64,
 ) -> f64 {
-    let timing = Timing { batch, ..Timing::default() };
+    let timing = Timing { batch: Some(batch), ..Timing::default() };
     let cx = Context::alone();
     let rehearsal = Rehearsal { work, events: events.max(1) };
     let round = |_| {
         let extent = Extent { workers: 1, events: EVENTS, most_events: EVENTS, seed: 0 };
         let driver = Driver::new(&timing, extent, None);
         let mut worker = driver.worker(&rehearsal, 0);
-        driver.work(&rehearsal, &cx, &mut worker).expect("a rehearsal does nothing that can fail");
+        driver
+            .measure(&rehearsal, &cx, &mut worker)
+            .expect("a rehearsal does nothing that can fail");
         worker.recorder.latencies.sum_ns as f64 / EVENTS as f64
     };
     (0..ROUNDS).map(round).fold(f64::INFINITY, f64::min)

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use smo_runtime::{Runtime, Signal};
+use smo_runtime::{Runtime, Signal, Word};
 use smo_store::Log;
 
 use super::holdings::Holdings;
 use super::intervals::Intervals;
 use super::phase::Phase;
-use crate::run::settings::Timing;
+use crate::run::settings::{Timing, Warmup};
 
 /// How many workers run how many transactions.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +29,8 @@ pub(crate) struct Driver<'a, R: Runtime> {
     pub(super) warmup: Phase<R>,
     /// How many workers have finished warming up.
     pub(super) warmed: Signal<R>,
+    /// Set by the last of them.
+    pub(super) all_warm: Word<R>,
     pub(super) measured: Phase<R>,
     pub(super) holdings: Holdings,
     pub(super) intervals: Option<Arc<Intervals>>,
@@ -47,8 +49,9 @@ impl<'a, R: Runtime> Driver<'a, R> {
             extent,
             warmup: Phase::default(),
             warmed: Signal::default(),
+            all_warm: Word::default(),
             measured: Phase::default(),
-            holdings: Holdings::new(extent.workers, timing.batch),
+            holdings: Holdings::new(extent.workers, timing.batch()),
             intervals,
             log: None,
         }
@@ -57,7 +60,11 @@ impl<'a, R: Runtime> Driver<'a, R> {
     /// The most transactions that the warm-up may use. It leaves enough to measure.
     pub(crate) fn warmup_limit(&self) -> u64 {
         let Extent { events, most_events, .. } = self.extent;
-        if self.timing.open_ended { most_events / 2 } else { most_events - events }
+        match self.timing.warmup {
+            Some(Warmup::Events(events)) => events,
+            _ if self.timing.open_ended => most_events / 2,
+            _ => most_events - events,
+        }
     }
 
     /// How many transactions the warm-up ran, once it is over.
@@ -74,6 +81,11 @@ impl<'a, R: Runtime> Driver<'a, R> {
     /// How many transactions were measured, once the run is over.
     pub(crate) fn measured_events(&self) -> u64 {
         self.measured.claimed().min(self.measured_limit())
+    }
+
+    /// How long the warm-up took, once the run is over.
+    pub(crate) fn warmup_ns(&self) -> u64 {
+        self.start_ns().saturating_sub(self.warmup.start_ns())
     }
 
     /// When the measured phase began, on the run's clock.

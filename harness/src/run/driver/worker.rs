@@ -12,8 +12,10 @@ use super::holdings::{Holding, Snapshot};
 use super::intervals::OpenInterval;
 use super::pace::{self, Pace};
 use super::phase::Phase;
+use super::recorder::Overhead;
 use super::{Driver, Recorder, Transactions};
 use crate::run::interrupt;
+use crate::run::settings::Warmup;
 
 /// One worker's memory, made before the clock starts, and all that it has noted.
 pub(crate) struct Worker<S> {
@@ -36,6 +38,8 @@ struct PhaseBounds<'a, R: Runtime> {
     time_ns: Option<u64>,
     /// Whether transactions are recorded.
     measured: bool,
+    /// Whether they wait for their arrivals.
+    is_paced: bool,
     interval: Option<OpenInterval<'a>>,
 }
 
@@ -65,44 +69,56 @@ impl<R: Runtime> Driver<'_, R> {
         }
     }
 
-    /// Does one worker's share of the run.
-    pub(crate) fn work<T: Transactions<R>>(
+    /// Does one worker's share of the measured phase.
+    pub(crate) fn measure<T: Transactions<R>>(
         &self,
         transactions: &T,
         cx: &Context<R>,
         worker: &mut Worker<T::State>,
     ) -> Result<()> {
-        let time_ns = self.timing.time_ns;
-        let interval = self.intervals.as_deref().map(|all| OpenInterval::new(all, worker.id));
-        if self.timing.warmup_ns.is_some() {
-            self.warm_up(transactions, cx, worker)?;
-        }
-        let phase = &self.measured;
-        let first = self.warmup_events();
-        let limit = self.measured_limit();
-        let bounds = PhaseBounds { phase, first, limit, time_ns, measured: true, interval };
+        let bounds = PhaseBounds {
+            phase: &self.measured,
+            first: self.warmup_events(),
+            limit: self.measured_limit(),
+            time_ns: self.timing.time_ns,
+            measured: true,
+            is_paced: self.timing.rate.is_some(),
+            interval: self.intervals.as_deref().map(|all| OpenInterval::new(all, worker.id)),
+        };
         WorkerLoop::new(self, transactions, cx, worker, bounds).run()
     }
 
     /// Runs unrecorded, and waits until all workers have, so that no transaction straddles the start.
-    fn warm_up<T: Transactions<R>>(
+    pub(crate) fn warm_up<T: Transactions<R>>(
         &self,
+        warmup: Warmup,
         transactions: &T,
         cx: &Context<R>,
         worker: &mut Worker<T::State>,
     ) -> Result<()> {
-        let phase = &self.warmup;
-        let limit = self.warmup_limit();
-        let time_ns = self.timing.warmup_ns;
-        let bounds =
-            PhaseBounds { phase, first: 0, limit, time_ns, measured: false, interval: None };
+        let time_ns = self.timing.warmup_ns();
+        let bounds = PhaseBounds {
+            phase: &self.warmup,
+            first: 0,
+            limit: self.warmup_limit(),
+            time_ns,
+            measured: false,
+            // At a low rate, a count of events could take hours.
+            is_paced: self.timing.rate.is_some() && time_ns.is_some(),
+            interval: None,
+        };
         let warmed = WorkerLoop::new(self, transactions, cx, worker, bounds).run();
         transactions.reset(&mut worker.state);
         worker.snapshot.forget();
-        worker.recorder.order_wait_ns = 0;
-        worker.recorder.claim_ns = 0;
-        self.warmed.add(cx, 1);
-        self.warmed.idle_until(cx, |workers| workers == self.extent.workers as u64);
+        worker.recorder.overhead = Overhead::default();
+        let workers = self.extent.workers as u64;
+        let is_last = self.warmed.add(cx, 1) + 1 == workers;
+        match warmup {
+            Warmup::Time { .. } => _ = self.warmed.idle_until(cx, |warmed| warmed == workers),
+            Warmup::Events(_) if is_last => _ = self.all_warm.fetch_add(cx, 1),
+            // Sleepers would be woken one by one, and so start far apart.
+            Warmup::Events(_) => R::yield_while(cx.local(), &self.all_warm, 0),
+        }
         cx.take_tally();
         warmed
     }
@@ -131,8 +147,9 @@ impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
     }
 
     fn run(mut self) -> Result<()> {
-        let result =
-            if self.worker.pace.is_some() { self.serve_arrivals() } else { self.flat_out() };
+        let began_ns = self.now_ns;
+        let result = if self.bounds.is_paced { self.serve_arrivals() } else { self.flat_out() };
+        self.worker.recorder.overhead.present_ns = self.now_ns.saturating_sub(began_ns);
         self.driver.holdings.show(self.worker.id, Holding::NOTHING);
         self.transactions.idle(self.cx);
         self.worker.end_ns = self.now_ns;
@@ -173,6 +190,8 @@ impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
         }
         if self.is_exhausted() {
             // The phase ended with its last transaction, not when this worker woke and noticed.
+            let overhead = &mut self.worker.recorder.overhead;
+            overhead.nap_ns = overhead.nap_ns.saturating_sub(self.now_ns.saturating_sub(ended_ns));
             self.now_ns = ended_ns;
         }
         Ok(())
@@ -188,7 +207,8 @@ impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
             }
             self.transactions.idle(self.cx);
             pace::nap(self.cx, due_ns.min(self.deadline_ns) - self.now_ns);
-            self.now_ns = self.cx.now_ns();
+            let since_ns = std::mem::replace(&mut self.now_ns, self.cx.now_ns());
+            self.worker.recorder.overhead.nap_ns += self.now_ns.saturating_sub(since_ns);
             if let Some(interval) = &mut self.bounds.interval {
                 interval.advance(self.now_ns.saturating_sub(self.start_ns));
             }
@@ -211,10 +231,10 @@ impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
         if self.transactions.is_ordered() {
             self.driver.holdings.show(self.worker.id, Holding::claiming(least));
         }
-        let batch = self.driver.timing.batch;
+        let batch = self.driver.timing.batch();
         let first = self.bounds.phase.claim(self.cx, batch);
         if R::SIMULATED {
-            self.worker.recorder.claim_ns += self.cx.now_ns() - self.now_ns;
+            self.worker.recorder.overhead.claim_ns += self.cx.now_ns() - self.now_ns;
         }
         first..(first + batch).min(self.bounds.limit)
     }
@@ -223,7 +243,7 @@ impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
     #[inline(always)]
     fn transact(&mut self, number: u64, due_ns: Option<u64>) -> Result<()> {
         let Self { transactions, cx, .. } = *self;
-        let mut began_ns = due_ns.unwrap_or(self.now_ns);
+        let mut waited_ns = 0;
         let transaction = transactions.prepare(&mut self.worker.state, self.bounds.first + number);
         if transactions.is_ordered() {
             self.driver.holdings.show(self.worker.id, Holding::running(number));
@@ -232,10 +252,12 @@ impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
             if let Some(earlier) = earlier.and_then(|event| event.checked_sub(self.bounds.first))
                 && !self.worker.snapshot.has_finished(&self.driver.holdings, earlier, number)
             {
-                began_ns += self.await_predecessor(earlier, number);
+                waited_ns = self.await_predecessor(earlier, number);
             }
         }
+        let began_ns = due_ns.unwrap_or(self.now_ns) + waited_ns;
         cx.begin_transaction();
+        cx.note_time(self.now_ns + waited_ns);
         transactions.execute(cx, &mut self.worker.state, transaction)?;
         if let Some(log) = self.driver.log {
             log.commit(cx)?;
@@ -273,7 +295,7 @@ impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
             if polls <= YIELDS { R::yield_now(self.cx.local()) } else { self.cx.sleep(10_000) }
         }
         let waited_ns = self.cx.now_ns().saturating_sub(since_ns);
-        self.worker.recorder.order_wait_ns += waited_ns;
+        self.worker.recorder.overhead.order_wait_ns += waited_ns;
         waited_ns
     }
 }

@@ -1,8 +1,9 @@
 //! How much memory a run may take.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use super::cgroups::{Cgroups, Version};
 use super::text::{number, read};
 
 /// Assumed where the system does not tell.
@@ -10,31 +11,23 @@ const UNKNOWN: u64 = 16 << 30;
 
 /// Where one version of cgroups keeps its memory accounts.
 struct Controller {
-    /// What `/proc/self/cgroup` calls it.
-    name: &'static str,
-    mount: &'static str,
     limit: &'static str,
     usage: &'static str,
     /// The lines of `memory.stat` that count cached files, which give way to a run.
     cache: [&'static str; 2],
 }
 
-const CONTROLLERS: [Controller; 2] = [
-    Controller {
-        name: "",
-        mount: "",
-        limit: "memory.max",
-        usage: "memory.current",
-        cache: ["active_file", "inactive_file"],
-    },
-    Controller {
-        name: "memory",
-        mount: "memory",
-        limit: "memory.limit_in_bytes",
-        usage: "memory.usage_in_bytes",
-        cache: ["total_active_file", "total_inactive_file"],
-    },
-];
+const VERSION_2: Controller = Controller {
+    limit: "memory.max",
+    usage: "memory.current",
+    cache: ["active_file", "inactive_file"],
+};
+
+const VERSION_1: Controller = Controller {
+    limit: "memory.limit_in_bytes",
+    usage: "memory.usage_in_bytes",
+    cache: ["total_active_file", "total_inactive_file"],
+};
 
 /// The least of what the system, the process's cgroups and `ulimit -v` leave.
 ///
@@ -42,7 +35,7 @@ const CONTROLLERS: [Controller; 2] = [
 pub(crate) fn available_bytes() -> u64 {
     static AVAILABLE: LazyLock<u64> = LazyLock::new(|| {
         let system = in_system(&read("/proc/meminfo"), &read("/proc/sys/vm/overcommit_memory"));
-        let cgroup = in_cgroups(Path::new("/sys/fs/cgroup"), &read("/proc/self/cgroup"));
+        let cgroup = in_cgroups(&Cgroups::of_this_process());
         // Stacks and the allocator reserve far more address space than they use.
         let mappable = number(&read("/proc/self/limits"), "Max address space").map(|all| all / 2);
         [system, cgroup, mappable].into_iter().flatten().min().unwrap_or(UNKNOWN)
@@ -60,16 +53,13 @@ fn in_system(meminfo: &str, overcommit: &str) -> Option<u64> {
     Some(available.min(bytes("CommitLimit")?.saturating_sub(bytes("Committed_AS")?) / 2))
 }
 
-/// The least room in the groups that `membership` lists, and in all their ancestors.
-fn in_cgroups(root: &Path, membership: &str) -> Option<u64> {
-    let tightest = |line: &str| {
-        let (names, group) = line.split_once(':')?.1.split_once(':')?;
-        let controller =
-            CONTROLLERS.iter().find(|c| names.split(',').any(|name| name == c.name))?;
-        let groups = Path::new(group.trim_start_matches('/')).ancestors();
-        groups.filter_map(|group| controller.room(&root.join(controller.mount).join(group))).min()
+/// The least room in any of the groups.
+fn in_cgroups(cgroups: &Cgroups) -> Option<u64> {
+    let room = |(version, folder): (Version, PathBuf)| match version {
+        Version::One => VERSION_1.room(&folder),
+        Version::Two => VERSION_2.room(&folder),
     };
-    membership.lines().filter_map(tightest).min()
+    cgroups.folders("memory").into_iter().filter_map(room).min()
 }
 
 impl Controller {
@@ -96,20 +86,17 @@ mod tests {
     #[test]
     fn the_tightest_ancestor_decides_and_cached_files_give_way() {
         let root = tempfile::tempdir().unwrap();
-        for (file, text) in [
+        let files = [
             ("a/memory.max", "1000\n"),
             ("a/memory.current", "700\n"),
             ("a/memory.stat", "anon 200\ninactive_file 400\nactive_file 100\n"),
             ("a/b/memory.max", "max\n"),
             ("memory/memory.limit_in_bytes", "600\n"),
-        ] {
-            let path = root.path().join(file);
-            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-            std::fs::write(path, text).unwrap();
-        }
-        assert_eq!(in_cgroups(root.path(), "0::/a/b\n"), Some(800));
+        ];
+        let room = |membership| in_cgroups(&Cgroups::mock(root.path(), &files, membership));
+        assert_eq!(room("0::/a/b\n"), Some(800));
         // A container sees its own group at the mount point, whatever its name.
-        assert_eq!(in_cgroups(root.path(), "4:memory:/docker/x\n0::/a/b\n"), Some(600));
-        assert_eq!(in_cgroups(root.path(), "1:cpu:/a\n0::/\n"), None);
+        assert_eq!(room("4:memory:/docker/x\n0::/a/b\n"), Some(600));
+        assert_eq!(room("1:cpu:/a\n0::/\n"), None);
     }
 }

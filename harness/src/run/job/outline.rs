@@ -24,6 +24,8 @@ pub(crate) trait Outline {
     fn events(&self) -> u64;
     /// How many transactions there are.
     fn max_events(&self) -> u64;
+    /// Whether its transactions change the trees.
+    fn writes(&self) -> bool;
     /// How many trees it makes.
     fn trees(&self) -> u64;
     /// An estimate of the pages in use after this many transactions, which never falls as they rise.
@@ -67,6 +69,7 @@ pub(super) fn spec_and_setting(settings: &Settings) -> (Spec, smo_workloads::Set
     let setting = smo_workloads::Setting {
         simulated: settings.platform.is_simulated(),
         timed,
+        warmup_events: settings.timing.warmup_events(),
         page_size: settings.tree.page_size,
         memory_bytes: host::available_bytes(),
     };

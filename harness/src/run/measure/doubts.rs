@@ -2,8 +2,9 @@
 
 use smo_results::{Doubt, RunResult, Warning};
 use smo_runtime::Count;
-use smo_text::format::{nanos, number, percent};
+use smo_text::format::{count, nanos, number, percent};
 
+use super::steadiness;
 use crate::run::counters::{Counted, Gauge};
 
 /// The harness's share of a latency above which the tree's own speed is understated.
@@ -16,6 +17,8 @@ const STOLEN_STEP_NS: u64 = 10_000_000;
 const SPREAD: f64 = 0.25;
 /// The share of the workers' time that waits for predecessors may take unremarked.
 const ORDER_SHARE: f64 = 0.2;
+/// The share of a worker's time for which others may have its CPU unremarked.
+const QUEUED_SHARE: f64 = 0.1;
 
 /// Gives the text of a warning, if there is cause for one.
 type Check = fn(&RunResult) -> Option<String>;
@@ -27,11 +30,14 @@ pub(super) fn of(result: &RunResult) -> Vec<Warning> {
         (Doubt::HarnessCost, harness),
         (Doubt::Ordering, ordering),
         (Doubt::StolenTime, stolen),
+        (Doubt::SharedCpu, shared_cpu),
+        (Doubt::TimedWarmup, timed_warmup),
         (Doubt::Spread, spread),
         (Doubt::SmallTree, small_classic),
         (Doubt::DebugBuild, debug_build),
     ];
-    checks.into_iter().filter_map(|(doubt, check)| Some(doubt.because(check(result)?))).collect()
+    let warning = |(doubt, check): (Doubt, Check)| Some(doubt.because(check(result)?));
+    steadiness::warning(result).into_iter().chain(checks.into_iter().filter_map(warning)).collect()
 }
 
 fn overload(result: &RunResult) -> Option<String> {
@@ -91,13 +97,32 @@ fn stolen(result: &RunResult) -> Option<String> {
     })
 }
 
+fn shared_cpu(result: &RunResult) -> Option<String> {
+    let share = Gauge::CpuQueuedShare.of(result)?;
+    (share > QUEUED_SHARE).then(|| {
+        format!(
+            "a worker did not have its CPU to itself: another program or a background thread had it \
+             {} of the time. Stop other programs, or give each run CPUs of its own with --cpus.",
+            percent(share)
+        )
+    })
+}
+
+fn timed_warmup(result: &RunResult) -> Option<String> {
+    let events = count(Gauge::WarmupEvents.of(result)? as u64);
+    Some(format!(
+        "the warm-up ran {events} transactions. A faster protocol runs more in that time, and is \
+         measured on another tree. To compare protocols, use --warmup-events."
+    ))
+}
+
 fn spread(result: &RunResult) -> Option<String> {
     let each = || result.repeats.iter().map(|repeat| repeat.tps);
     let share = (each().reduce(f64::max)? - each().reduce(f64::min)?) / result.tps;
+    let mend = if result.simulated { "Raise" } else { "Stop other programs, or raise" };
     (share > SPREAD).then(|| {
         format!(
-            "the repeats range over {} of their median. Stop other programs, or raise --events \
-             or --repeat.",
+            "the repeats range over {} of their median. {mend} --events or --repeat.",
             percent(share)
         )
     })

@@ -1,11 +1,14 @@
 //! One repeat of a configuration: load, timed run, verification.
 
+mod account;
+mod bottleneck;
 mod cores;
 mod doubts;
 mod files;
 mod outcome;
 mod repeat;
 mod series;
+mod steadiness;
 #[cfg(test)]
 mod tests;
 mod timed;

@@ -4,8 +4,10 @@ use smo_results::{CURVE_PERCENTILES, Doubt, Interval, Percentile, RunResult, War
 use smo_runtime::{Class, Count};
 use smo_text::format::nanos;
 
+use super::account::Readings;
 use super::cores::Cores;
 use super::timed::Timed;
+use super::{bottleneck, steadiness};
 use crate::run::config::Config;
 use crate::run::counters::{Counted, Gauge};
 use crate::run::driver::{IntervalReport, Latencies, Recorder};
@@ -48,8 +50,10 @@ impl Outcome {
         result.latency_ns = all.latencies.summary();
         result.percentiles = percentiles(&config.settings.timing.percentiles);
         result.latency_curve = percentiles(&CURVE_PERCENTILES);
+        let timeline = all.timeline.clone().intervals(timed.elapsed_ns);
+        result.steady = Some(steadiness::is_steady(&timeline));
         result.timeline = match timed.intervals.as_slice() {
-            [] => all.timeline.clone().intervals(timed.elapsed_ns),
+            [] => timeline,
             asked => asked
                 .iter()
                 .map(|it| Interval { end_ns: it.end_ns, events: it.latencies.events() })
@@ -59,11 +63,32 @@ impl Outcome {
         Count::ALL.iter().for_each(|&count| count.add(tally.count(count), &mut result));
         result.wait_ns =
             Class::ALL.iter().map(|&it| (it.name().into(), tally.wait_ns(it))).collect();
-        Gauge::HarnessNs.set(R::harness_ns(config, loaded, &all), &mut result);
+        let harness_ns = R::harness_ns(config, loaded, &all);
+        Gauge::HarnessNs.set(harness_ns, &mut result);
+        let cores = config.threads.min(config.settings.platform.cores());
+        let readings = Readings {
+            tally,
+            overhead: all.overhead,
+            drain_ns: timed.drain_ns,
+            harness_ns: (harness_ns * result.events as f64) as u64,
+            thread_ns: result.thread_ns,
+            core_ns: timed.elapsed_ns * cores as u64,
+            simulated: R::SIMULATED,
+        };
+        let time = readings.time_spent();
+        result.bottleneck = bottleneck::sentence(config, &readings, &time);
+        result.time_ns = Some(time);
+        result.transfer_ns = readings.transfer_ns();
+        if let Some(share) = queued_share(&timed).filter(|_| !config.lacks_cores()) {
+            Gauge::CpuQueuedShare.set(share, &mut result);
+        }
         if loaded.is_ordered() {
-            Gauge::OrderWaitNs.set(all.order_wait_ns as f64, &mut result);
+            Gauge::OrderWaitNs.set(all.overhead.order_wait_ns as f64, &mut result);
         }
         result.warn(config.warnings().chain(cut_short(config, &timed)));
+        if config.settings.timing.warmup_ns().is_some() && config.job.writes() {
+            Gauge::WarmupEvents.set(timed.warmup_events as f64, &mut result);
+        }
         result.repeats = vec![result.as_repeat()];
 
         let each = timed.workers.iter().map(|worker| &worker.recorder.latencies);
@@ -72,6 +97,17 @@ impl Outcome {
         loaded.report(&states, &mut result);
         (Self { result, latencies: all.latencies, workers, intervals: timed.intervals }, states)
     }
+}
+
+/// The greatest share of its time for which a real worker was ready, and something else had its CPU.
+fn queued_share<S>(timed: &Timed<S>) -> Option<f64> {
+    /// Starting the threads takes less than this.
+    const LEAST_NS: u64 = 5_000_000;
+    let share = |it: &host::CpuUse| match it.queued_ns < LEAST_NS {
+        true => 0.0,
+        false => it.queued_ns as f64 / (it.queued_ns + it.running_ns) as f64,
+    };
+    timed.cpu_use.iter().map(share).reduce(f64::max)
 }
 
 /// Warnings for a phase that ran out of transactions before its time was up.
@@ -83,7 +119,7 @@ fn cut_short<S>(config: &Config, timed: &Timed<S>) -> Vec<Warning> {
             config.job.name()
         ),
     };
-    let warmup = config.settings.timing.warmup_ns.filter(|_| timed.warmup_ran_out);
+    let warmup = config.settings.timing.warmup_ns().filter(|_| timed.warmup_ran_out);
     let time = config
         .settings
         .timing

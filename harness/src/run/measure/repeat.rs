@@ -19,27 +19,31 @@ use crate::run::{host, interrupt};
 /// Takes a tree's root, and a function that copies out a page and says whether it is the tree's.
 type VisitTree<'a> = dyn FnMut(PageNo, &dyn Fn(PageNo, &mut [u8]) -> bool) -> Result<()> + 'a;
 
-/// Runs one repeat on a fresh tree, with frames from `arena`. Simulated repeats may run side by side.
+/// Runs the first repeat on a fresh tree, with frames from `arena`. Simulated repeats may run side by side.
 pub(crate) fn once(config: &Config, arena: &Arena, watch: Arc<dyn Watch>) -> Result<Outcome> {
-    with_final_tree(config, arena, watch, &mut |_, _| Ok(()))
+    with_final_tree(config, 0, arena, watch, &mut |_, _| Ok(()))
 }
 
-/// [`once`], showing the verified tree to `visit`.
+/// Runs the repeat with this number, from 0, and shows the verified tree to `visit`.
 pub(crate) fn with_final_tree(
     config: &Config,
+    repeat: u32,
     arena: &Arena,
     watch: Arc<dyn Watch>,
     visit: &mut VisitTree<'_>,
 ) -> Result<Outcome> {
     match config.simulated() {
-        true => load::<Sim>(config, arena, &watch, visit),
-        false => load::<Native>(config, arena, &watch, visit),
+        true => load::<Sim>(config, repeat, arena, &watch, visit),
+        false => load::<Native>(config, repeat, arena, &watch, visit),
     }
 }
 
 /// Runs all the repeats, unwatched.
 pub(crate) fn silently(config: &Config, arena: &Arena) -> Result<RunResult> {
-    let repeat = |_| once(config, arena, Arc::new(())).map(|outcome| outcome.result);
+    let repeat = |repeat| {
+        let outcome = with_final_tree(config, repeat, arena, Arc::new(()), &mut |_, _| Ok(()))?;
+        Ok(outcome.result)
+    };
     (0..config.repeat).map(repeat).collect::<Result<_>>().map(join)
 }
 
@@ -55,6 +59,7 @@ pub(crate) fn join(repeats: Vec<RunResult>) -> RunResult {
 
 fn load<R: Cores>(
     config: &Config,
+    repeat: u32,
     arena: &Arena,
     watch: &Arc<dyn Watch>,
     visit: &mut VisitTree<'_>,
@@ -67,18 +72,19 @@ fn load<R: Cores>(
     match &config.job {
         Job::Rows(job) => {
             let loaded = RowTree::load(job, &config.settings, config.threads, &cx, &store)?;
-            run(config, &cx, &loaded, &files, watch, visit)
+            run(config, repeat, &cx, &loaded, &files, watch, visit)
         }
         Job::Table(job) => {
-            let host = R::host(config, Box::new(|_| {}));
+            let host = R::host(config, 0, Box::new(|_| {}));
             let loaded = LoadedTable::load(job, &config.settings, &cx, &store, &host)?;
-            run(config, &cx, &loaded, &files, watch, visit)
+            run(config, repeat, &cx, &loaded, &files, watch, visit)
         }
     }
 }
 
 fn run<R: Cores, L: Loaded<R>>(
     config: &Config,
+    repeat: u32,
     cx: &Context<R>,
     loaded: &L,
     files: &Files,
@@ -87,7 +93,7 @@ fn run<R: Cores, L: Loaded<R>>(
 ) -> Result<Outcome> {
     interrupt::check()?;
     let log = files.start(config, cx, loaded.store())?;
-    let timed = timed::run(config, loaded, watch)?;
+    let timed = timed::run(config, repeat, loaded, watch)?;
     interrupt::check()?;
     let activity = log.map(|log| files.finish(cx, log)).transpose()?;
 

@@ -24,7 +24,7 @@ pub(crate) fn series(whole: &Config, stretch: &Config, threads: &[usize]) -> Res
     let mut tps = Vec::new();
     let mut states = Vec::new();
     for &threads in threads {
-        let timed = timed::run(&Config { threads, ..stretch.clone() }, &tree, &watch)?;
+        let timed = timed::run(&Config { threads, ..stretch.clone() }, 0, &tree, &watch)?;
         interrupt::check()?;
         tree.first_event += timed.events();
         tps.push(timed.events() as f64 * 1e9 / timed.elapsed_ns as f64);

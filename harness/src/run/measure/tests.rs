@@ -14,7 +14,7 @@ use smo_workloads::Spec;
 use crate::error::Error;
 use crate::run::config::Config;
 use crate::run::interrupt;
-use crate::run::settings::{Platform, Settings};
+use crate::run::settings::{Fill, Platform, Settings, Warmup};
 
 struct Faulty;
 
@@ -140,8 +140,8 @@ fn a_wrong_answer_fails_the_verification_though_the_tree_is_right() {
                 let mut settings = Settings::new(protocols.parse(protocol).unwrap(), workload);
                 settings.platform = Platform::simulating(&Machine::default());
                 settings.threads = Some(threads);
-                settings.timing.batch = 3;
-                settings.tree.fill = Some(20);
+                settings.timing.batch = Some(3);
+                settings.tree.fill = Some(Fill::Percent(20));
                 Config::new(settings).unwrap()
             };
             assert!(super::silently(&config("liar"), &Arena::default()).unwrap().verified);
@@ -186,7 +186,7 @@ fn a_store_that_runs_out_of_pages_exits_3() {
         let mut settings =
             Settings { threads: Some(4), ..Settings::new(protocol.clone(), workload) };
         settings.tree.record_cap = Some(4);
-        settings.timing.warmup_ns = Some(1_000_000);
+        settings.timing.warmup = Some(Warmup::Time { ns: 1_000_000 });
         let mut config = Config::new(settings).unwrap();
         config.budget.store.capacity = 1000;
         config.budget.store.expected = 0;

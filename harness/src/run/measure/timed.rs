@@ -11,6 +11,7 @@ use super::watch::{Progress, Watch};
 use crate::error::Result;
 use crate::run::config::Config;
 use crate::run::driver::{Driver, Extent, IntervalReport, Intervals, Worker};
+use crate::run::host::CpuUse;
 use crate::run::job::Loaded;
 
 /// What the threads of a run noted.
@@ -20,7 +21,11 @@ pub(super) struct Timed<S> {
     pub(super) intervals: Vec<IntervalReport>,
     /// From the first worker's start until the last transaction was done and all buffers drained.
     pub(super) elapsed_ns: u64,
+    /// The last part of that, in which one worker drained the buffers.
+    pub(super) drain_ns: u64,
     pub(super) stolen_ns: Option<u64>,
+    /// Of each real worker, where the system tells.
+    pub(super) cpu_use: Vec<CpuUse>,
     pub(super) warmup_events: u64,
     /// Whether the warm-up used every transaction that it might.
     pub(super) warmup_ran_out: bool,
@@ -37,6 +42,7 @@ impl<S> Timed<S> {
 
 pub(super) fn run<R: Cores, L: Loaded<R>>(
     config: &Config,
+    repeat: u32,
     loaded: &L,
     watch: &Arc<dyn Watch>,
 ) -> Result<Timed<L::State>> {
@@ -53,8 +59,9 @@ pub(super) fn run<R: Cores, L: Loaded<R>>(
     driver.log = loaded.store().log();
     let worker = |id| Mutex::new(Some(driver.worker(loaded, id)));
     let workers: Vec<_> = (0..threads).map(worker).collect();
-    let host = R::host(config, ticker(config, watch.clone(), intervals.clone()));
+    let host = R::host(config, repeat, ticker(config, watch.clone(), intervals.clone()));
     let observe = |thread: &mut Thread<R>, name: &str| {
+        R::place(config, thread.id());
         if let Some(observer) = watch.observer(thread.id(), name) {
             thread.observe(observer);
         }
@@ -64,17 +71,22 @@ pub(super) fn run<R: Cores, L: Loaded<R>>(
     crew.on_start = &observe;
 
     watch.progress(Progress::Running(0.0));
-    let stolen_before = R::stolen_ns(&host, threads);
+    let stolen_before = R::stolen_ns(config);
     let run = crew.run(&host, |cx| {
         // On its own stack, a worker's notes share a cache line with no other's.
         let worker = workers[cx.id()].lock().ok().and_then(|mut worker| worker.take());
         let mut worker = worker.expect("each thread has a worker");
-        driver.work(loaded, cx, &mut worker)?;
-        Ok((worker, cx.now_ns()))
+        if let Some(warmup) = timing.warmup() {
+            driver.warm_up(warmup, loaded, cx, &mut worker)?;
+            watch.warmed(cx.now_ns());
+        }
+        driver.measure(loaded, cx, &mut worker)?;
+        Ok((worker, R::cpu_use(), cx.now_ns()))
     })?;
-    let stolen = R::stolen_ns(&host, threads).zip(stolen_before);
+    let stolen = R::stolen_ns(config).zip(stolen_before);
 
-    let (workers, returned_ns): (Vec<_>, Vec<_>) = run.results.into_iter().unzip();
+    let (workers, cpu_use, returned_ns): (Vec<_>, Vec<_>, Vec<_>) =
+        run.results.into_iter().collect();
     // A worker that slept through the last transaction returns late, which must not count.
     let drain_ns = run.ended_ns.saturating_sub(returned_ns.into_iter().max().unwrap_or(0));
     let end_ns = workers.iter().map(|worker| worker.end_ns).max().unwrap_or(0) + drain_ns;
@@ -83,13 +95,15 @@ pub(super) fn run<R: Cores, L: Loaded<R>>(
     intervals[shown..].iter().for_each(|interval| watch.interval(interval));
 
     // Stolen time is known only for the warm-up and the measured phase together.
-    let measured_share = elapsed_ns as f64 / (elapsed_ns + timing.warmup_ns.unwrap_or(0)) as f64;
+    let measured_share = elapsed_ns as f64 / (elapsed_ns + driver.warmup_ns()) as f64;
     let stolen_ns = stolen.map(|(after, before)| after.saturating_sub(before) as f64);
     Ok(Timed {
         workers,
         tally: run.tally,
         intervals,
         elapsed_ns,
+        drain_ns,
+        cpu_use: cpu_use.into_iter().flatten().collect(),
         stolen_ns: stolen_ns.map(|ns| (ns * measured_share) as u64),
         warmup_events: driver.warmup_events(),
         warmup_ran_out: driver.warmup_events() == driver.warmup_limit(),
@@ -100,9 +114,11 @@ pub(super) fn run<R: Cores, L: Loaded<R>>(
 /// Tells `watch` how far the run has come, and of each interval that is complete.
 fn ticker(config: &Config, watch: Arc<dyn Watch>, intervals: Option<Arc<Intervals>>) -> Tick {
     let timing = &config.settings.timing;
-    let events = if timing.open_ended { config.budget.most_events } else { config.job.events() };
+    let counted = timing.warmup_events() + config.job.events();
+    let events = if timing.open_ended { config.budget.most_events } else { counted };
     let real_ns = timing.time_ns.filter(|_| !config.simulated());
-    let whole_ns = real_ns.map_or(f64::INFINITY, |ns| (ns + timing.warmup_ns.unwrap_or(0)) as f64);
+    let whole_ns =
+        real_ns.map_or(f64::INFINITY, |ns| (ns + timing.warmup_ns().unwrap_or(0)) as f64);
     let began = Instant::now();
     Box::new(move |completed| {
         let by_time = began.elapsed().as_nanos() as f64 / whole_ns;

@@ -15,9 +15,12 @@ pub(crate) enum Progress {
     Verifying,
 }
 
-/// Is told how a repeat goes, never by a timed thread.
+/// Is told how a repeat goes, and never on the clock.
 pub(crate) trait Watch: Send + Sync {
     fn progress(&self, _progress: Progress) {}
+
+    /// A worker has warmed up, and starts to be measured at `now_ns`. That worker says so.
+    fn warmed(&self, _now_ns: u64) {}
 
     /// An interval of `--report-interval` is complete.
     fn interval(&self, _interval: &IntervalReport) {}

@@ -1,17 +1,21 @@
 //! What is to be run, as plain data. [`Config`](super::config::Config) checks it as a whole.
 
 mod durability;
+mod fill;
+mod placement;
 mod platform;
 mod timing;
 
 pub(crate) use durability::Durability;
+pub(crate) use fill::Fill;
+pub(crate) use placement::{Pin, Placement};
 pub(crate) use platform::Platform;
 use smo_protocols::Choice;
 use smo_runtime::Wait;
-use smo_store::LayoutKind;
+use smo_store::{LayoutKind, Level, Shape};
 use smo_tables::{Gpp, Mvcc};
 use smo_workloads::Spec;
-pub(crate) use timing::{MAX_INTERVALS, Timing};
+pub(crate) use timing::{MAX_INTERVALS, Timing, Warmup};
 
 /// The most workers in a run.
 pub(crate) const MAX_THREADS: usize = 1024;
@@ -29,6 +33,7 @@ pub(crate) struct Settings {
     pub(crate) timing: Timing,
     pub(crate) repeat: Option<u32>,
     pub(crate) durability: Durability,
+    pub(crate) sizing: Sizing,
 }
 
 impl Settings {
@@ -39,14 +44,24 @@ impl Settings {
             tree: TreeSettings::default(),
             workload,
             table: TableSettings::default(),
-            platform: Platform::Native,
+            platform: Platform::native(),
             threads: None,
             wait: Wait::default(),
             timing: Timing::default(),
             repeat: None,
             durability: Durability::default(),
+            sizing: Sizing::Given,
         }
     }
+}
+
+/// Which defaults fill in what was left open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sizing {
+    /// Those of a steady run.
+    Steady,
+    /// The user gave rows, events or a time. Nothing is added: no warm-up and no batches.
+    Given,
 }
 
 /// The pages of the tree.
@@ -55,13 +70,28 @@ pub(crate) struct TreeSettings {
     pub(crate) layout: LayoutKind,
     pub(crate) page_size: usize,
     pub(crate) record_cap: Option<usize>,
-    /// How full the loaded leaves are, in percent.
-    pub(crate) fill: Option<usize>,
+    /// Of the loaded leaves.
+    pub(crate) fill: Option<Fill>,
+    /// Of the loaded pages above them.
+    pub(crate) inner_fill: Option<Fill>,
+}
+
+impl TreeSettings {
+    /// The records that a leaf holds, and that a page above the leaves does.
+    pub(crate) fn capacities(&self, shape: &Shape) -> [usize; 2] {
+        [Level::LEAF, Level::LEAF.above()].map(|level| self.layout.limits(shape, level).capacity)
+    }
 }
 
 impl Default for TreeSettings {
     fn default() -> Self {
-        Self { layout: LayoutKind::default(), page_size: 16 << 10, record_cap: None, fill: None }
+        Self {
+            layout: LayoutKind::default(),
+            page_size: 16 << 10,
+            record_cap: None,
+            fill: None,
+            inner_fill: None,
+        }
     }
 }
 

@@ -3,12 +3,13 @@
 use smo_results::RunConfig;
 use smo_runtime::{Constant, Machine};
 
+use super::placement::Placement;
 use crate::run::host;
 
 /// Real cores, or simulated ones.
 #[derive(Clone, Debug)]
 pub(crate) enum Platform {
-    Native,
+    Native(Placement),
     Simulated {
         machine: Machine,
         cores: usize,
@@ -18,6 +19,11 @@ pub(crate) enum Platform {
 }
 
 impl Platform {
+    /// Every real core that the process may use.
+    pub(crate) fn native() -> Self {
+        Self::Native(Placement::default())
+    }
+
     /// All the cores of `machine`.
     pub(crate) fn simulating(machine: &Machine) -> Self {
         let source = machine.name.clone();
@@ -30,7 +36,7 @@ impl Platform {
 
     pub(crate) fn cores(&self) -> usize {
         match self {
-            Self::Native => host::cores(),
+            Self::Native(placement) => placement.cores(),
             Self::Simulated { cores, .. } => *cores,
         }
     }
@@ -38,7 +44,7 @@ impl Platform {
     /// The machine, as a result names it.
     pub(crate) fn describe(&self) -> smo_results::Machine {
         match self {
-            Self::Native => host::describe(),
+            Self::Native(placement) => host::describe(placement.cores()),
             Self::Simulated { machine, cores, .. } => {
                 let mut described = smo_results::Machine::new(&machine.name, *cores as u32);
                 let prices: Vec<_> =
@@ -52,9 +58,12 @@ impl Platform {
     }
 
     pub(crate) fn record(&self, record: &mut RunConfig) {
-        if let Self::Simulated { cores, source, .. } = self {
-            record.set("machine", source.as_str());
-            record.set("cores", *cores);
+        match self {
+            Self::Native(placement) => placement.record(record),
+            Self::Simulated { cores, source, .. } => {
+                record.set("machine", source.as_str());
+                record.set("cores", *cores);
+            }
         }
     }
 }

@@ -49,7 +49,7 @@ pub(crate) fn against_host(
                 let config = Config::new(Settings { platform, threads: Some(threads), ..usual })?;
                 Ok(measure::silently(&config, &arena)?.tps)
             };
-            let real = tps(Platform::Native)?;
+            let real = tps(Platform::native())?;
             let simulated = tps(Platform::simulating(machine))?;
             errors.push(error(simulated, real).abs());
             let [real_text, simulated_text] = [real, simulated].map(|tps| count(tps as u64));
@@ -61,8 +61,11 @@ pub(crate) fn against_host(
         findings.push(summary(&format!("on {}", plural(threads, "thread")), errors));
     }
     findings.push(summary(&format!("over all {}", plural(all.len(), "point")), all));
-    let title =
-        format!("Simulated {} against this {}, in TPS", machine.name, host::describe().name);
+    let title = format!(
+        "Simulated {} against this {}, in TPS",
+        machine.name,
+        host::describe(host::cores()).name
+    );
     Ok(Comparison { title, table, findings })
 }
 

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::outputs::console;
 use crate::run::config::Config;
 use crate::run::measure;
-use crate::run::settings::{Platform, Settings};
+use crate::run::settings::{Fill, Platform, Settings};
 
 /// The events of each point.
 const STRETCH: usize = 100_000;
@@ -84,7 +84,7 @@ pub(crate) fn against_threadripper(
 fn as_in_the_article(mut settings: Settings, machine: &Machine) -> Settings {
     settings.tree.layout = LayoutKind::Dense;
     settings.tree.page_size = 4 << 10;
-    settings.tree.fill = Some(69);
+    settings.tree.fill = Some(Fill::Percent(69));
     settings.platform = Platform::simulating(machine);
     Settings { threads: Some(32), wait: Wait::Yield, ..settings }
 }

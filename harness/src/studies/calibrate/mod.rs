@@ -9,7 +9,6 @@ mod device;
 mod memory;
 mod profile;
 mod sample;
-mod topology;
 mod work;
 
 use std::path::Path;
@@ -17,11 +16,11 @@ use std::path::Path;
 use profile::Profile;
 use sample::on_cpu;
 use smo_runtime::{Constant, Cpus, Machine};
-use topology::Topology;
 
 use crate::error::{Error, Result};
 use crate::outputs::console;
 use crate::run::host;
+use crate::run::host::Topology;
 
 pub(crate) fn warn_of_debug_build() {
     if cfg!(debug_assertions) {
@@ -35,11 +34,12 @@ pub(crate) fn this_machine(data_dir: &Path) -> Result<Machine> {
     if cpus.is_empty() {
         cpus.extend(0..host::cores());
     }
-    let topology = Topology::read(Path::new("/sys/devices/system/cpu"), cpus);
+    let topology = Topology::of(cpus);
     let bar = console::progress_bar(Constant::ALL.len() as u64);
     let mut profile = Profile { machine: Machine::default(), bar };
     profile.machine.name = "calibrated".into();
-    profile.machine.description = format!("{}, by bench calibrate", host::describe().name);
+    profile.machine.description =
+        format!("{}, by bench calibrate", host::describe(host::cores()).name);
     profile.device(data_dir)?;
     profile.cores(&topology)?;
     profile.waiting(&topology)?;

@@ -68,7 +68,7 @@ pub(super) fn fit(profile: &mut Profile) -> Result<()> {
     let mut real_ns = vec![Vec::new(); runs.len()];
     let mut driver_ns = Vec::new();
     for at in (0..runs.len()).cycle().take(REPEATS * runs.len()) {
-        let outcome = run(&runs[at], Platform::Native)?;
+        let outcome = run(&runs[at], Platform::native())?;
         real_ns[at].push(mean_ns(&outcome));
         driver_ns.extend(Gauge::HarnessNs.of(&outcome.result));
     }

@@ -8,3 +8,4 @@ mod stores;
 
 pub use pct::Pct;
 pub(super) use priorities::Priorities;
+pub(super) use random::SplitMix;

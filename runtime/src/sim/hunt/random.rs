@@ -1,7 +1,7 @@
 //! The randomness of a schedule.
 
 /// The SplitMix64 generator. It is spelt out so that no library update changes a seed's schedule.
-pub(super) struct SplitMix(pub u64);
+pub(in crate::sim) struct SplitMix(pub u64);
 
 impl SplitMix {
     pub fn next(&mut self) -> u64 {

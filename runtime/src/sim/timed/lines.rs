@@ -31,6 +31,13 @@ impl Line {
     }
 }
 
+/// When a core has a line that it asked for.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival {
+    pub at: Picos,
+    pub is_from_memory: bool,
+}
+
 pub(super) struct Lines {
     lines: Vec<Line>,
     shared_cache_bytes: u64,
@@ -50,11 +57,12 @@ impl Lines {
         line: u32,
         writes: bool,
         at: Picos,
-    ) -> Picos {
+    ) -> Arrival {
+        let from_cache = |at| Arrival { at, is_from_memory: false };
         let Some(line) = self.cached(memory, cpu, line) else {
             let ready = at + memory.fetch(cpu, at, 1, 0);
             self.lines[line as usize].free_at = ready;
-            return ready;
+            return Arrival { at: ready, is_from_memory: true };
         };
         let location = &memory.locations[cpu];
         let prices = &memory.prices;
@@ -62,19 +70,19 @@ impl Lines {
             let holders = std::mem::replace(&mut line.holders, CpuSet::only(cpu));
             (location.farthest(&holders), prices.write_occupancy)
         } else if line.holders.contains(cpu) {
-            return at;
+            return from_cache(at);
         } else {
             let distance = location.nearest(&line.holders);
             line.holders.insert(cpu);
             (distance, prices.read_occupancy)
         };
         if distance == 0 {
-            return at;
+            return from_cache(at);
         }
         // A request travels while earlier ones are served, so only part of its time is in series.
         let transfer = prices.transfer[distance];
         line.free_at = (at + transfer).max(line.free_at + occupancy.times(transfer));
-        line.free_at
+        from_cache(line.free_at)
     }
 
     /// When `cpu` has read all of `lines`. The first miss is paid in full, and the rest overlap.

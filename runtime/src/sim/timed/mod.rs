@@ -3,6 +3,7 @@
 
 mod agenda;
 mod blocks;
+mod jitter;
 mod kernel;
 mod lines;
 mod memory;
@@ -13,6 +14,7 @@ use super::scheduler::{Poll, Scheduler, Stop};
 use super::{Constant, Machine};
 use crate::{Access, Io, Role, Work};
 use blocks::Blocks;
+use jitter::Jitter;
 use kernel::Kernel;
 use lines::Lines;
 use memory::Memory;
@@ -28,10 +30,17 @@ pub(super) struct LowestClock {
     memory: Memory,
     lines: Lines,
     blocks: Blocks,
+    jitter: Jitter,
 }
 
 impl LowestClock {
-    pub fn new(machine: &Machine, cpus: usize, page_bytes: usize, roles: &[Role]) -> Self {
+    pub fn new(
+        machine: &Machine,
+        cpus: usize,
+        page_bytes: usize,
+        roles: &[Role],
+        jitter_seed: Option<u64>,
+    ) -> Self {
         let prices = Prices::new(machine);
         let memory = Memory::new(prices.clone(), Location::all(machine, cpus));
         let private = machine.get(Constant::PrivateCache) as u64 * 1024;
@@ -41,12 +50,14 @@ impl LowestClock {
             lines: Lines::new(shared),
             blocks: Blocks::new(&memory, page_bytes.max(1024) as u32, private, shared),
             memory,
+            jitter: Jitter::new(jitter_seed),
         }
     }
 
     /// Runs instructions, which take longer while the core's other hardware thread is busy too.
     #[inline]
     fn execute(&mut self, id: usize, time: Picos) {
+        let time = self.jitter.vary(time);
         let siblings = &self.memory.locations[self.kernel.threads[id].cpu].siblings;
         self.kernel.threads[id].clock += match siblings.iter().any(|&cpu| self.kernel.is_busy(cpu))
         {
@@ -117,17 +128,22 @@ impl Scheduler for LowestClock {
     fn access(&mut self, id: usize, line: u32, access: Access) {
         let thread = &mut self.kernel.threads[id];
         let writes = access != Access::Read;
-        let ready = self.lines.get(&mut self.memory, thread.cpu, line, writes, thread.clock);
+        let arrival = self.lines.get(&mut self.memory, thread.cpu, line, writes, thread.clock);
+        let ready = arrival.at;
         let prices = &self.memory.prices;
         // As on x86, a store waits in a buffer, and an atomic update waits for that to drain.
-        match access {
-            Access::Read => thread.clock = ready + prices.load,
+        let (stalled_until, price) = match access {
+            Access::Read => (ready, prices.load),
             Access::Write => {
                 thread.stores_done = thread.stores_done.max(ready);
-                thread.clock += prices.load;
+                (thread.clock, prices.load)
             }
-            Access::Update => thread.clock = ready.max(thread.stores_done) + prices.atomic,
+            Access::Update => (ready.max(thread.stores_done), prices.atomic),
+        };
+        if !arrival.is_from_memory {
+            thread.transferring += stalled_until - thread.clock;
         }
+        thread.clock = stalled_until + price;
         if writes {
             self.kernel.written(line, ready);
         }
@@ -135,6 +151,7 @@ impl Scheduler for LowestClock {
 
     fn fence(&mut self, id: usize) {
         let thread = &mut self.kernel.threads[id];
+        thread.transferring += thread.stores_done.saturating_sub(thread.clock);
         thread.clock = thread.clock.max(thread.stores_done) + self.memory.prices.atomic;
     }
 
@@ -144,6 +161,10 @@ impl Scheduler for LowestClock {
 
     fn now_ns(&mut self, id: usize) -> u64 {
         self.kernel.threads[id].clock / 1000
+    }
+
+    fn take_transfer_ps(&mut self, id: usize) -> u64 {
+        std::mem::take(&mut self.kernel.threads[id].transferring)
     }
 
     fn pauses_spent(&self, id: usize) -> u32 {

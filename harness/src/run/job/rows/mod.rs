@@ -5,14 +5,14 @@ mod reads;
 mod tree;
 
 use smo_results::RunConfig;
-use smo_store::{Level, Shape};
+use smo_store::Shape;
 use smo_text::require;
 use smo_workloads::{Plan, Workload};
 pub(crate) use tree::RowTree;
 
 use super::outline::{Outline, record_spec, spec_and_setting};
 use crate::error::Result;
-use crate::run::settings::{Settings, TreeSettings};
+use crate::run::settings::{Fill, Settings, TreeSettings};
 
 /// The checker's notes on each page.
 const CHECKER_BYTES: u64 = 64;
@@ -23,15 +23,16 @@ pub(crate) struct RowJob {
     pub(crate) workload: Workload,
     /// Without the protocol's tag.
     pub(crate) shape: Shape,
-    /// Loaded leaves are the same for every protocol whose tag fits beside the rows.
-    rows_per_leaf: usize,
-    fill: Option<usize>,
+    tree: TreeSettings,
+    /// The records that a leaf holds, with the protocol's tag.
+    capacity: usize,
     fan_out: usize,
 }
 
 impl RowJob {
     pub(super) fn new(settings: &Settings) -> Result<Self> {
-        let TreeSettings { layout, page_size, record_cap, fill } = settings.tree;
+        let tree = settings.tree;
+        let TreeSettings { layout, page_size, record_cap, fill, .. } = tree;
         layout.check(&Shape::new(page_size, 8, 0))?;
         let (spec, setting) = spec_and_setting(settings);
         let plan = Plan::new(&spec, &setting)?;
@@ -40,15 +41,23 @@ impl RowJob {
         shape.record_cap = record_cap;
         let tagged = settings.protocol.shape(shape);
         layout.check(&tagged)?;
-        let [capacity, fan_out] =
-            [Level::LEAF, Level::LEAF.above()].map(|level| layout.limits(&tagged, level).capacity);
-        let rows_per_leaf = (capacity * fill.unwrap_or(100) / 100).max(1);
+        let [capacity, fan_out] = tree.capacities(&tagged);
+        let rows_per_leaf = fill.unwrap_or(Fill::FULL).mean_of(capacity);
         let workload = plan.build(rows_per_leaf as u64)?;
         require!(
             rows_per_leaf == capacity || workload.name() != "near-split",
             "near-split needs full leaves; leave out --fill"
         );
-        Ok(Self { workload, shape, rows_per_leaf, fill, fan_out })
+        Ok(Self { workload, shape, tree, capacity, fan_out })
+    }
+
+    /// Of the leaves and of the pages above. They are the same for every protocol whose tag fits
+    /// beside the rows.
+    fn fills(&self) -> [smo_store::Fill; 2] {
+        [
+            self.tree.fill.unwrap_or(Fill::FULL).of(self.capacity, 1),
+            self.tree.inner_fill.unwrap_or(Fill::FULL).of(self.fan_out, 2),
+        ]
     }
 }
 
@@ -62,8 +71,11 @@ impl Outline for RowJob {
         if let Some(digest) = self.workload.digest() {
             record.set("file_digest", format!("x{digest:016x}"));
         }
-        if let Some(fill) = self.fill {
+        if let Some(fill) = self.tree.fill {
             record.set("fill", fill);
+        }
+        if let Some(fill) = self.tree.inner_fill {
+            record.set("inner_fill", fill);
         }
     }
 
@@ -79,14 +91,19 @@ impl Outline for RowJob {
         self.workload.max_events()
     }
 
+    fn writes(&self) -> bool {
+        self.workload.has_writes()
+    }
+
     fn trees(&self) -> u64 {
         1
     }
 
     fn pages(&self, events: u64) -> u64 {
         let leaves = self.workload.peak_leaves(events);
-        // The levels above, half full, sum to this.
-        leaves + leaves.div_ceil((self.fan_out as u64 / 2).max(2) - 1)
+        // The levels above, half full or as loaded, sum to this.
+        let loaded = self.tree.inner_fill.unwrap_or(Fill::FULL).mean_of(self.fan_out);
+        leaves + leaves.div_ceil(loaded.min(self.fan_out / 2).max(2) as u64 - 1)
     }
 
     fn memory_bytes(&self, events: u64) -> u64 {

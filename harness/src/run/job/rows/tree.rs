@@ -63,7 +63,8 @@ impl<R: Runtime> RowTree<R> {
     ) -> Result<Self> {
         let tree = settings.protocol.create(cx, store, settings.tree.layout, job.shape)?;
         let mut rows = job.workload.load().take_while(|_| !interrupt::requested());
-        tree.storage().load(cx, job.rows_per_leaf, &mut |value| {
+        let [leaves, inner] = job.fills();
+        tree.storage().load_filled(cx, leaves, inner, &mut |value| {
             let row = rows.next()?;
             row.stamp.fill(value);
             Some(row.key)

@@ -7,7 +7,6 @@ mod statements;
 
 pub(crate) use loaded::LoadedTable;
 use smo_results::RunConfig;
-use smo_store::Level;
 use smo_tables::Options;
 use smo_text::{name_of, require};
 use smo_workloads::{MAX_COUNT, TableMix, TableWorkload};
@@ -36,6 +35,7 @@ impl TableJob {
         let Settings { protocol, tree, .. } = settings;
         let TableSettings { gpp, mvcc, range, load } = settings.table;
         require!(tree.fill.is_none(), "a table is loaded by inserts; leave out --fill");
+        require!(tree.inner_fill.is_none(), "a table is loaded by inserts; leave out --inner-fill");
         require!(
             protocol.info().keeps_rows,
             "{} reads back what it writes, and {protocol} stores nothing; choose another protocol",
@@ -55,8 +55,7 @@ impl TableJob {
         let mut pages = 0;
         for shape in options.shapes(tree.page_size).map(|shape| protocol.shape(shape)) {
             options.layout.check(&shape)?;
-            let [per_leaf, fan_out] = [Level::LEAF, Level::LEAF.above()]
-                .map(|level| options.layout.limits(&shape, level).capacity as u64);
+            let [per_leaf, fan_out] = tree.capacities(&shape).map(|records| records as u64);
             // Every page is taken to be half full.
             let leaves = (2 * u64::from(workload.rows())).div_ceil(per_leaf);
             pages += leaves + leaves.div_ceil((fan_out / 2).max(2) - 1);
@@ -90,6 +89,10 @@ impl Outline for TableJob {
 
     fn max_events(&self) -> u64 {
         MAX_COUNT
+    }
+
+    fn writes(&self) -> bool {
+        matches!(self.workload.mix(), TableMix::ReadWrite | TableMix::Transfer)
     }
 
     fn trees(&self) -> u64 {

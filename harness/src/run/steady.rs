@@ -1,0 +1,74 @@
+//! The defaults of a steady run: a loaded tree, a warm-up, and enough events.
+//!
+//! They only fill in settings that the user could have given, so a result's settings, given as
+//! flags, make the same run again.
+
+use smo_workloads::{Start, Steady, TableMix, builtins};
+
+use super::job::{Job, RowJob};
+use super::settings::{Fill, Settings, TreeSettings, Warmup};
+
+/// The page size that the usual numbers of events are for.
+const USUAL_PAGE_SIZE: u64 = 16 << 10;
+/// Where rows are so large that the usual number would take more than this, there are fewer.
+const MOST_LOADED_BYTES: u64 = 256 << 20;
+
+/// `settings` with the steady defaults, if the workload has any. `job` is theirs without.
+pub(super) fn settings(settings: &Settings, job: &Job) -> Option<Settings> {
+    let steady = of_workload(job.name())?;
+    let mut settings = settings.clone();
+    let Settings { tree, workload, timing, platform, .. } = &mut settings;
+
+    // Each operation of near-split takes two pages of memory.
+    let larger_pages = (tree.page_size as u64 / USUAL_PAGE_SIZE).max(1);
+    let divisor = if steady.start == Start::LeafEach { larger_pages } else { 1 };
+    let own_share = 1.0 - workload.reads / 100.0;
+    let events = |operations: u64| ((operations / divisor) as f64 / own_share).round() as u64;
+    let measured = if platform.is_simulated() { steady.simulated } else { steady.native };
+    workload.events = Some(events(measured));
+    timing.warmup.get_or_insert(Warmup::Events(events(steady.warmup)));
+    // A read is of the key just inserted, and arrivals come one by one.
+    if workload.reads == 0.0 && timing.rate.is_none() {
+        timing.batch.get_or_insert(steady.batch);
+    }
+
+    match (steady.start, job) {
+        (Start::Table { rows, record_cap }, _) => {
+            workload.rows = Some(rows);
+            tree.record_cap = tree.record_cap.or(record_cap);
+        }
+        (Start::LeafEach, _) => _ = tree.inner_fill.get_or_insert(Fill::Random),
+        (Start::Appended(rows) | Start::Scattered(rows), Job::Rows(job)) => {
+            if let Start::Scattered(_) = steady.start {
+                tree.fill.get_or_insert(Fill::Random);
+                tree.inner_fill.get_or_insert(Fill::Random);
+            }
+            let distinct_keys = workload.key_range.unwrap_or(u64::MAX);
+            workload.rows = Some(for_three_levels(rows, job, tree).min(distinct_keys));
+        }
+        (_, Job::Table(_)) => unreachable!("a table's workload starts from a table"),
+    }
+    Some(settings)
+}
+
+fn of_workload(name: &str) -> Option<Steady> {
+    let builtin = builtins().iter().find(|builtin| builtin.name == name);
+    builtin.map(|builtin| builtin.steady).or(TableMix::named(name).map(TableMix::steady))
+}
+
+/// `usual` rows, halved until they fit and doubled until they need a third level. No protocol's
+/// tag is counted, so all get the same rows.
+fn for_three_levels(usual: u64, job: &RowJob, tree: &TreeSettings) -> u64 {
+    let [per_leaf, fan_out] = tree.capacities(&job.shape);
+    let per_leaf = tree.fill.unwrap_or(Fill::FULL).mean_of(per_leaf) as u64;
+    let fan_out = tree.inner_fill.unwrap_or(Fill::FULL).mean_of(fan_out) as u64;
+    let mut rows = usual;
+    while rows / per_leaf * tree.page_size as u64 > MOST_LOADED_BYTES {
+        rows /= 2;
+    }
+    // With a margin, since a page of random fill may hold more than the mean.
+    while rows / per_leaf < fan_out + fan_out / 8 {
+        rows *= 2;
+    }
+    rows
+}

@@ -1,0 +1,65 @@
+//! How far a figure would move if the run were made again.
+
+use distrs::StudentsT;
+use serde::{Deserialize, Serialize};
+use smo_text::format;
+
+use crate::statistics::{logs, mean, variance};
+
+/// The chance that an interval misses the true figure.
+const RISK: f64 = 0.05;
+
+/// An interval in which a figure lies.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Spread {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Spread {
+    /// The 95% confidence interval of the geometric mean of `samples`, widened to take in the
+    /// `reported` figure. One sample has none.
+    pub(crate) fn of(samples: &[f64], reported: f64) -> Option<Self> {
+        let logs = logs(samples)?;
+        let count = logs.len() as f64;
+        let reach =
+            StudentsT::ppf(1.0 - RISK / 2.0, count - 1.0) * (variance(&logs) / count).sqrt();
+        // Whole numbers hide the last bits, in which one machine's `exp` differs from another's.
+        let low = (mean(&logs) - reach).exp().min(reported).floor();
+        let high = (mean(&logs) + reach).exp().max(reported).ceil();
+        Some(Self { low, high })
+    }
+
+    /// Two figures whose intervals overlap are level: the repeats do not tell which is ahead.
+    pub fn overlaps(self, other: Self) -> bool {
+        self.low <= other.high && other.low <= self.high
+    }
+
+    pub fn half_width(self) -> f64 {
+        (self.high - self.low) / 2.0
+    }
+
+    /// Its two ends, with the digits that its width supports.
+    pub fn rounded(self) -> [f64; 2] {
+        [self.low, self.high].map(|end| format::supported(end, self.half_width()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nineteen_intervals_in_twenty_hold_the_true_figure() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut noisy = || 1e6 * (0.05 * ((0..12).map(|_| rng.f64()).sum::<f64>() - 6.0)).exp();
+        let mut holds = || {
+            let samples = [(); 3].map(|()| noisy());
+            let spread = Spread::of(&samples, crate::median(&samples)).unwrap();
+            (spread.low..=spread.high).contains(&1e6)
+        };
+        let held = (0..2000).filter(|_| holds()).count();
+        assert!((1870..=1930).contains(&held), "{held}");
+        assert_eq!(Spread::of(&[5.0], 5.0), None);
+    }
+}
