@@ -4,6 +4,8 @@ mod allocator;
 mod entries;
 mod items;
 mod latching;
+#[cfg(test)]
+mod orderings;
 mod shrink;
 mod tag;
 

@@ -2,6 +2,8 @@
 
 mod direct;
 mod flush;
+#[cfg(test)]
+mod orderings;
 mod ring;
 mod switch;
 

@@ -2,6 +2,8 @@
 
 mod buffers;
 mod flush;
+#[cfg(test)]
+mod orderings;
 mod payload;
 mod read;
 mod write;

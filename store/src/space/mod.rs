@@ -4,6 +4,8 @@
 //! space an extent at a time.
 
 mod epochs;
+#[cfg(test)]
+mod orderings;
 mod pool;
 mod restore;
 
