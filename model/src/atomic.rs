@@ -19,6 +19,10 @@ thread_local! {
 /// unwinds. So during a panic the accesses do nothing.
 pub struct LoomAtomic {
     value: AtomicU64,
+    /// Loom reorders a write only with the last access to its word, so a writer's own load hides an
+    /// earlier reader's. Each load also stores here, which makes loom reorder the loads too. Nobody
+    /// reads it, so it orders nothing.
+    loads: AtomicU64,
     /// Whether the last write was a `SeqCst` update. Loom does not see it, so it orders nothing.
     in_total_order: AtomicBool,
 }
@@ -41,7 +45,11 @@ impl LoomAtomic {
 
 impl Atomic for LoomAtomic {
     fn new(value: u64) -> Self {
-        Self { value: AtomicU64::new(value), in_total_order: AtomicBool::new(false) }
+        Self {
+            value: AtomicU64::new(value),
+            loads: AtomicU64::new(0),
+            in_total_order: AtomicBool::new(false),
+        }
     }
 
     fn load(&self, order: Ordering) -> u64 {
@@ -49,6 +57,7 @@ impl Atomic for LoomAtomic {
             return 0;
         }
         let order = weaken(order, Weakness::RelaxedLoads, Relaxed);
+        self.loads.store(0, Relaxed);
         // Other threads may run during the load, so the flag is read after it.
         let value = self.value.load(order);
         if order == SeqCst && TOTAL_ORDER.get() && self.in_total_order.load(Relaxed) {

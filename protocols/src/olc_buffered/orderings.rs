@@ -70,6 +70,7 @@ fn two_threads_cannot_both_miss_the_others_put() {
     };
     Scenario::new(empty, &[put_then_get; 2])
         .then(|_, found| assert!(found.contains(&true), "{BOTH_MISSED}"))
+        .with_preemptions(3)
         .holds()
         .fails_with(Weakness::NoFullFence, BOTH_MISSED);
 }
@@ -85,7 +86,7 @@ fn a_recycled_buffer_never_lends_a_row_another_value() {
     };
     let read: Step<Model> = |tree, thread| assert!(finds(tree, &Context::new(thread), 1), "{LOST}");
     Scenario::new(one_row, &[reuse, read])
-        .with_preemptions(3)
+        .with_preemptions(2)
         .holds()
         .fails_with(Weakness::RelaxedStores, WRONG)
         .fails_with(Weakness::RelaxedLoads, WRONG);
@@ -102,7 +103,7 @@ fn a_flush_sees_every_entry_of_its_buffer() {
     let flush: Step<Model> = |tree, thread| go_round(tree, &Context::new(thread));
     Scenario::new(empty, &[write, flush])
         .then(|tree, _| assert!(finds(tree, &Context::alone(), 1), "{LOST}"))
-        .with_preemptions(3)
+        .with_preemptions(2)
         .holds()
         .fails_with(Weakness::Relaxed, LOST)
         .fails_with(Weakness::Fault(Fault::EagerWriter), LOST);

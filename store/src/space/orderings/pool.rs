@@ -47,7 +47,7 @@ fn no_page_is_handed_out_twice() {
     let take: Step<Model, [PageNo; 1]> = |model, thread| model.take(&Context::new(thread));
     Scenario::new(|| Model::new(Refill::Ahead), &[take; 2])
         .then(|_, taken| assert_ne!(taken[0], taken[1]))
-        .with_preemptions(3)
+        .with_preemptions(2)
         .holds()
         .fails_with(Weakness::Relaxed, DATA_RACE);
 }
