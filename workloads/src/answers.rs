@@ -5,6 +5,19 @@ use std::ops::RangeInclusive;
 use crate::generate::{Kind, Turn};
 use crate::workload::Workload;
 
+const LEFT_OUT: &str = "left out a row that was there throughout";
+const NEVER_THERE: &str = "showed a row that was never there meanwhile";
+const SWAPPED: &str = "left out a row that was there throughout, and showed another in its place";
+
+/// A checksum of the rows that a scan showed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shown {
+    /// How many.
+    pub rows: u32,
+    /// The sum of their keys.
+    pub key_sum: u128,
+}
+
 /// What is known of the other operations during one read. Those in between may have acted or not.
 #[derive(Clone, Copy, Debug)]
 pub struct Overlap {
@@ -82,24 +95,30 @@ impl Workload {
 }
 
 impl RowHistory<'_> {
-    /// Judges a scan that went over `keys` and showed `shown` distinct rows.
+    /// Judges a scan that went over `keys`, and showed distinct rows.
     pub fn judge(
         &self,
         keys: RangeInclusive<u64>,
-        shown: u32,
+        shown: Shown,
         overlap: Overlap,
-    ) -> Result<(), String> {
+    ) -> Result<(), &'static str> {
         let from = &self.rows[self.rows.partition_point(|(key, _)| key < keys.start())..];
-        let passed = from.iter().take_while(|(key, _)| keys.contains(key)).map(|&(_, row)| row);
         let is_certain = self.workload.is_live(overlap.finished, overlap.begun);
         let is_possible = self.workload.is_live(overlap.begun, overlap.finished);
-        let shown = shown as usize;
-        if passed.clone().filter(|&row| is_certain(row)).nth(shown).is_some() {
-            Err("left out a row that was there throughout".into())
-        } else if passed.filter(|&row| is_possible(row)).take(shown).count() < shown {
-            Err("showed a row that was never there meanwhile".into())
-        } else {
-            Ok(())
+        let mut left = shown;
+        let mut optional = Vec::new();
+        for &(key, row) in from.iter().take_while(|(key, _)| keys.contains(key)) {
+            if is_certain(row) {
+                left.rows = left.rows.checked_sub(1).ok_or(LEFT_OUT)?;
+                left.key_sum = left.key_sum.wrapping_sub(key.into());
+            } else if is_possible(row) {
+                optional.push(u128::from(key));
+            }
         }
+        // What is left is some of the optional rows, so its sum lies between these two.
+        let spare = optional.len().checked_sub(left.rows as usize).ok_or(NEVER_THERE)?;
+        let least = optional[..left.rows as usize].iter().sum();
+        let most = optional[spare..].iter().sum();
+        if (least..=most).contains(&left.key_sum) { Ok(()) } else { Err(SWAPPED) }
     }
 }

@@ -34,7 +34,7 @@ mod table;
 mod transfers;
 mod workload;
 
-pub use answers::{Overlap, RowHistory};
+pub use answers::{Overlap, RowHistory, Shown};
 pub use builtin::{Builtin, builtins};
 pub use error::Error;
 pub use op::{Action, Op, Row, Stamp};

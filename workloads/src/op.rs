@@ -80,21 +80,14 @@ impl Stamp {
             && rest.iter().zip(self.word(words.len())).all(|(&byte, due)| byte == due)
     }
 
-    /// Whether `value` begins and ends as a value of `key` does: its inserted one, or if the
-    /// workload `updates`, its updated one. That takes the same short time at any length.
+    /// Whether `value` begins and ends as this one does. That takes the same short time at any length.
     #[inline(always)]
-    pub fn is_plausible(key: u64, value: &[u8], updates: bool) -> bool {
-        Self::inserted(key).matches_ends(value) || updates && Self::updated(key).matches_ends(value)
-    }
-
-    #[inline(always)]
-    fn matches_ends(self, value: &[u8]) -> bool {
-        match value.as_chunks().0 {
-            [] => self.matches(value),
-            words => {
-                words[0] == self.word(0) && words[words.len() - 1] == self.word(words.len() - 1)
-            }
-        }
+    pub fn matches_ends(self, value: &[u8]) -> bool {
+        let (words, rest) = value.as_chunks();
+        let is_right = |index: usize| words.get(index).is_none_or(|word| *word == self.word(index));
+        is_right(0)
+            && is_right(words.len().wrapping_sub(1))
+            && rest.iter().zip(self.word(words.len())).all(|(&byte, due)| byte == due)
     }
 
     /// Each word differs, so that a value moved by a wrong offset does not match.

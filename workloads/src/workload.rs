@@ -113,7 +113,7 @@ impl Workload {
         let listed = if let Keys::Listed(list) = keys { 8 * list.len() } else { 0 };
         let updates = if pattern.has(Kind::is_update) { sorting_bytes(done) } else { 0 };
         // Each scan is noted, and then judged against every row that there ever was.
-        let scans = if self.has_scans() { 16 * self.rows_born(events) + 48 * done } else { 0 };
+        let scans = if self.has_scans() { 16 * self.rows_born(events) + 128 * done } else { 0 };
         listed + updates + scans + sorting_bytes(self.rows() + pattern.peak_growth(done))
     }
 

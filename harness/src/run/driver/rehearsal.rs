@@ -1,7 +1,5 @@
 //! The harness's own cost: the timed loop with the transactions left out.
 
-use std::hint::black_box;
-
 use smo_runtime::Runtime;
 use smo_store::{Context, Result};
 
@@ -13,7 +11,8 @@ const EVENTS: u64 = 2000;
 const ROUNDS: usize = 5;
 
 /// The nanoseconds that one worker spends on each transaction in claiming it, making its keys and
-/// values, reading the clock and recording. Contention for the counter comes on top.
+/// values, checking its reads, reading the clock and recording.
+/// Contention for the counter comes on top.
 pub(crate) fn own_cost_ns<R: Runtime, T: Transactions<R>>(
     work: &T,
     batch: u64,
@@ -55,7 +54,7 @@ impl<R: Runtime, T: Transactions<R>> Transactions<R> for Rehearsal<'_, T> {
 
     #[inline(always)]
     fn execute(&self, _: &Context<R>, state: &mut T::State, prepared: T::Prepared) -> Result<()> {
-        black_box((state, prepared));
+        self.work.rehearse(state, prepared);
         Ok(())
     }
 

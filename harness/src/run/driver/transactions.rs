@@ -35,6 +35,12 @@ pub(crate) trait Transactions<R: Runtime>: Sync {
         transaction: Self::Prepared,
     ) -> Result<()>;
 
+    /// Does the harness's own part of [`execute`](Self::execute), and leaves the trees alone.
+    #[inline(always)]
+    fn rehearse(&self, state: &mut Self::State, transaction: Self::Prepared) {
+        std::hint::black_box((state, transaction));
+    }
+
     /// Lets go of what a worker keeps between transactions, before it waits or sleeps.
     fn idle(&self, cx: &Context<R>);
 

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 
 use crossbeam_utils::CachePadded;
 use smo_protocols::Visit;
-use smo_workloads::{Overlap, Stamp, Workload};
+use smo_workloads::{Overlap, Row, Shown, Stamp, Workload};
 
 /// A worker looks at the others once in this many reads.
 const READS_A_WINDOW: u32 = 256;
@@ -22,6 +22,7 @@ pub(super) struct ReadChecker {
     workload: Workload,
     /// The event that each worker is at. It has finished all of its own below that.
     positions: Box<[CachePadded<AtomicU64>]>,
+    value_size: usize,
     has_updates: bool,
     has_deletes: bool,
 }
@@ -31,29 +32,29 @@ pub(super) struct ReadLog {
     worker: usize,
     /// Every event of the other workers below this had finished when the present window began.
     others_finished: u64,
-    /// The same, of every worker.
-    finished: u64,
     reads_left: u32,
-    /// The key of its last put, which it must find whatever the others are doing.
-    pub(super) last_put: Option<u64>,
+    /// Its last put, which it must see whatever the others are doing.
+    pub(super) last_put: Option<Row>,
     scans: Vec<Scan>,
-    /// For each window that has ended, the scans made by then and what overlapped its own.
+    /// For each window that has ended, the scans made by then and the other workers' events that overlapped it.
     windows: Vec<(usize, Overlap)>,
     first_fault: Option<String>,
 }
 
 /// A scan whose rows were in order, and had their own values.
 struct Scan {
+    event: u64,
     from: u64,
     /// Its last key, or the highest there is if it ran out of rows.
     to: u64,
-    shown: u32,
+    shown: Shown,
 }
 
 impl ReadChecker {
-    pub(super) fn new(workload: &Workload, workers: usize) -> Self {
+    pub(super) fn new(workload: &Workload, value_size: usize, workers: usize) -> Self {
         Self {
             positions: (0..workers).map(|_| AtomicU64::new(ABSENT).into()).collect(),
+            value_size,
             has_updates: workload.has_updates(),
             has_deletes: workload.has_deletes(),
             workload: workload.clone(),
@@ -70,17 +71,32 @@ impl ReadChecker {
     #[inline(always)]
     pub(super) fn get(&self, log: &mut ReadLog, event: u64, key: u64, value: Option<&[u8]>) {
         match value {
-            Some(value) if Stamp::is_plausible(key, value, self.has_updates) => {}
-            Some(_) => log.fault("get", key, "gave a value that was never written"),
+            Some(value) if self.allows(log, key, value) => {}
+            Some(_) => log.fault("get", key, "gave a value that was stale or never written"),
             None => self.miss(log, event, key),
         }
         self.count_read(log);
     }
 
+    /// A row has its inserted value until it is updated, and then its updated one for good.
+    #[inline(always)]
+    fn allows(&self, log: &ReadLog, key: u64, value: &[u8]) -> bool {
+        let updated = Stamp::updated(key);
+        let is_inserted = Stamp::inserted(key).matches_ends(value);
+        value.len() == self.value_size
+            && match self.has_updates {
+                false => is_inserted,
+                true if log.last_put == Some(Row { key, stamp: updated }) => {
+                    updated.matches_ends(value)
+                }
+                true => is_inserted || updated.matches_ends(value),
+            }
+    }
+
     fn miss(&self, log: &mut ReadLog, event: u64, key: u64) {
-        let is_own = log.last_put == Some(key);
+        let is_own = log.last_put.is_some_and(|put| put.key == key);
         let finished = if is_own { event } else { log.others_finished.min(event) };
-        let begun = if self.has_deletes { self.begun() } else { event };
+        let begun = if self.has_deletes { self.others_begun(log).max(event) } else { event };
         if self.workload.must_find(event, Overlap { finished, begun }) {
             log.fault("get", key, "missed a row that was there throughout");
         }
@@ -91,27 +107,29 @@ impl ReadChecker {
     pub(super) fn scan(
         &self,
         log: &mut ReadLog,
+        event: u64,
         from: u64,
         rows: u32,
         scan: impl FnOnce(&mut Visit<'_>),
     ) -> u32 {
-        let mut shown = 0;
+        let mut shown = Shown::default();
         let mut last = None;
         let mut is_right = true;
         scan(&mut |row| {
             is_right &= row.key >= from && Some(row.key) > last;
-            is_right &= Stamp::is_plausible(row.key, row.value, self.has_updates);
+            is_right &= self.allows(log, row.key, row.value);
             last = Some(row.key);
-            shown += 1;
-            if shown < rows { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            shown.rows += 1;
+            shown.key_sum += u128::from(row.key);
+            if shown.rows < rows { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        if !is_right || shown > rows {
+        if !is_right || shown.rows > rows {
             log.fault("scan", from, "showed a wrong value, a key out of order or a row too many");
         }
-        let to = last.filter(|_| shown == rows).unwrap_or(u64::MAX);
-        log.scans.push(Scan { from, to, shown });
+        let to = last.filter(|_| shown.rows == rows).unwrap_or(u64::MAX);
+        log.scans.push(Scan { event, from, to, shown });
         self.count_read(log);
-        shown
+        shown.rows
     }
 
     /// Judges what every worker was told in a run of `events`.
@@ -123,10 +141,15 @@ impl ReadChecker {
         let history = std::cell::LazyCell::new(|| self.workload.row_history(events));
         for log in logs {
             log.first_fault.clone().map_or(Ok(()), Err)?;
-            let last = (log.scans.len(), Overlap { finished: log.finished, begun: events });
+            let begun = if self.positions.len() > 1 { events } else { 0 };
+            let last = (log.scans.len(), Overlap { finished: log.others_finished, begun });
             let mut start = 0;
-            for &(end, overlap) in log.windows.iter().chain([&last]) {
-                for &Scan { from, to, shown } in &log.scans[start..end] {
+            for &(end, others) in log.windows.iter().chain([&last]) {
+                for &Scan { event, from, to, shown } in &log.scans[start..end] {
+                    let overlap = Overlap {
+                        finished: others.finished.min(event),
+                        begun: others.begun.max(event),
+                    };
                     let verdict = history.judge(from..=to, shown, overlap);
                     verdict.map_err(|fault| format!("a scan from key {from} {fault}"))?;
                 }
@@ -147,22 +170,22 @@ impl ReadChecker {
     #[cold]
     fn end_window(&self, log: &mut ReadLog) {
         if log.scans.len() > log.windows.last().map_or(0, |&(end, _)| end) {
-            log.windows
-                .push((log.scans.len(), Overlap { finished: log.finished, begun: self.begun() }));
+            let others = Overlap { finished: log.others_finished, begun: self.others_begun(log) };
+            log.windows.push((log.scans.len(), others));
         }
-        let others = self.positions().enumerate().filter(|&(worker, _)| worker != log.worker);
-        log.others_finished = others.map(|(_, position)| position).min().unwrap_or(ABSENT);
-        log.finished = log.others_finished.min(self.positions[log.worker].load(Acquire));
+        log.others_finished = self.others(log).min().unwrap_or(ABSENT);
         log.reads_left = READS_A_WINDOW;
     }
 
-    fn positions(&self) -> impl Iterator<Item = u64> {
-        self.positions.iter().map(|position| position.load(Acquire))
+    /// The positions of the other workers.
+    fn others(&self, log: &ReadLog) -> impl Iterator<Item = u64> {
+        let others = self.positions.iter().enumerate().filter(|&(worker, _)| worker != log.worker);
+        others.map(|(_, position)| position.load(Acquire))
     }
 
-    /// No event from this one on has begun.
-    fn begun(&self) -> u64 {
-        self.positions().filter(|&position| position != ABSENT).max().map_or(0, |last| last + 1)
+    /// No other worker has begun an event from this one on.
+    fn others_begun(&self, log: &ReadLog) -> u64 {
+        self.others(log).filter(|&position| position != ABSENT).max().map_or(0, |last| last + 1)
     }
 }
 
@@ -171,7 +194,6 @@ impl ReadLog {
         Self {
             worker,
             others_finished: 0,
-            finished: 0,
             reads_left: 1,
             last_put: None,
             scans: Vec::new(),

@@ -1,12 +1,13 @@
 //! One loaded tree, and the workload's operations on it.
 
+use std::hint::black_box;
 use std::sync::Arc;
 
-use smo_protocols::{Tree, Visit};
+use smo_protocols::{Place, Tree, Visit};
 use smo_results::RunResult;
 use smo_runtime::Runtime;
 use smo_store::{Context, Store};
-use smo_workloads::{Action, Op, Workload};
+use smo_workloads::{Action, Op, Row, Stamp, Workload};
 
 use super::RowJob;
 use super::compare::Expected;
@@ -20,6 +21,8 @@ use crate::run::settings::Settings;
 
 /// Bytes after a worker's buffers that keep other workers' off their cache lines.
 const PADDING: usize = 128;
+/// A longer scan would make the rehearsal outlast the run.
+const MOST_REHEARSED_ROWS: usize = 1000;
 
 /// A tree that holds a workload's first rows.
 pub(crate) struct RowTree<R: Runtime> {
@@ -74,7 +77,7 @@ impl<R: Runtime> RowTree<R> {
         Ok(Self {
             tree,
             is_ordered: workload.has_predecessors(),
-            reads: ReadChecker::new(&workload, workers),
+            reads: ReadChecker::new(&workload, value_size, workers),
             has_reads: workload.has_reads(),
             workload,
             value_size,
@@ -91,10 +94,10 @@ impl<R: Runtime> RowTree<R> {
     }
 
     #[inline(always)]
-    fn put(&self, cx: &Context<R>, state: &mut State, key: u64) -> smo_store::Result<()> {
+    fn put(&self, cx: &Context<R>, state: &mut State, row: Row) -> smo_store::Result<()> {
         state.counts.puts += 1;
-        state.log.last_put = Some(key);
-        self.tree.put(cx, key, &state.written).map(drop)
+        state.log.last_put = Some(row);
+        self.tree.put(cx, row.key, &state.written).map(drop)
     }
 }
 
@@ -139,14 +142,14 @@ impl<R: Runtime> Transactions<R> for RowTree<R> {
             self.reads.begin(&state.log, state.event);
         }
         match op.action {
-            Action::Put(_) => self.put(cx, state, op.key),
+            Action::Put(stamp) => self.put(cx, state, Row { key: op.key, stamp }),
             Action::Get => {
                 self.get(cx, state, op.key);
                 Ok(())
             }
-            Action::ReadModifyWrite(_) => {
+            Action::ReadModifyWrite(stamp) => {
                 self.get(cx, state, op.key);
-                self.put(cx, state, op.key)
+                self.put(cx, state, Row { key: op.key, stamp })
             }
             Action::Delete => {
                 state.counts.deletes += 1;
@@ -154,11 +157,33 @@ impl<R: Runtime> Transactions<R> for RowTree<R> {
             }
             Action::Scan { rows } => {
                 let scan = |visit: &mut Visit<'_>| self.tree.scan(cx, op.key, visit);
-                let shown = self.reads.scan(&mut state.log, op.key, rows, scan);
+                let shown = self.reads.scan(&mut state.log, state.event, op.key, rows, scan);
                 state.counts.scans += 1;
                 state.counts.scanned_rows += u64::from(shown);
                 Ok(())
             }
+        }
+    }
+
+    /// Checks made-up answers. The verdicts stay in a state that is thrown away.
+    #[inline(always)]
+    fn rehearse(&self, state: &mut State, op: Op) {
+        let State { log, event, read, .. } = state;
+        match op.action {
+            Action::Get | Action::ReadModifyWrite(_) => {
+                let first_word = read.len().min(8);
+                Stamp::inserted(op.key).fill(&mut read[..first_word]);
+                self.reads.begin(log, *event);
+                self.reads.get(log, *event, op.key, Some(black_box(read)));
+            }
+            Action::Scan { rows } => {
+                let row = |key| smo_protocols::Row::new(key, read, Place::Unknown);
+                self.reads.scan(log, *event, op.key, rows, |visit| {
+                    let mut keys = (op.key..=u64::MAX).take(MOST_REHEARSED_ROWS);
+                    _ = keys.try_for_each(|key| black_box(&mut *visit)(row(key)));
+                });
+            }
+            Action::Put(_) | Action::Delete => _ = black_box((state, op)),
         }
     }
 
