@@ -36,6 +36,7 @@ pub struct Thread<R: Runtime> {
     counts: [Cell<u64>; Count::ALL.len()],
     pub(crate) account: Account,
     waits: Cell<u64>,
+    backlog: Cell<i64>,
     probe: Arc<Probe>,
     observer: Option<Rc<dyn Observer>>,
 }
@@ -50,6 +51,7 @@ impl<R: Runtime> Thread<R> {
             counts: Default::default(),
             account: Account::default(),
             waits: Cell::new(0),
+            backlog: Cell::new(0),
             probe,
             observer: None,
         }
@@ -135,6 +137,24 @@ impl<R: Runtime> Thread<R> {
     #[inline(always)]
     pub(crate) fn counted(&self, count: Count) -> u64 {
         self.counts[count as usize].get()
+    }
+
+    /// Notes a write that has returned, and whose work in the tree is put off.
+    #[inline(always)]
+    pub fn defer_write(&self) {
+        self.backlog.update(|writes| writes + 1);
+    }
+
+    /// Notes that it has done the work of this many writes that any thread put off.
+    #[inline]
+    pub fn settle_writes(&self, writes: usize) {
+        self.backlog.update(|backlog| backlog - writes as i64);
+    }
+
+    /// The writes that it has put off, less those that it has settled.
+    #[inline(always)]
+    pub fn backlog(&self) -> i64 {
+        self.backlog.get()
     }
 
     /// How many times it has waited or backed off.

@@ -2,7 +2,7 @@
 
 use crate::generate::Kind;
 use crate::recipe::{Mix, Order, Recipe};
-use crate::steady::{Start, Steady};
+use crate::steady::{Length, Start, Steady};
 
 /// A workload that `--workload` knows by name.
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +80,12 @@ const BUILTINS: &[Builtin] = &[
     Builtin {
         name: "scan-insert",
         summary: "range scans of 100 rows, in turn with random inserts",
-        steady: Steady { warmup: 20_000, simulated: 60_000, native: 500_000, ..Steady::SCATTERED },
+        steady: Steady {
+            warmup: 20_000,
+            simulated: Length::EachThread(3_000),
+            native: 500_000,
+            ..Steady::SCATTERED
+        },
         recipe: || {
             Recipe::mixed(Order::Random, Mix::InTurn(&[Kind::Insert, Kind::Scan]))
                 .sized((100_000, 500_000), (20_000, 40_000))

@@ -40,7 +40,7 @@ pub use error::Error;
 pub use op::{Action, Op, Row, Stamp};
 pub use plan::Plan;
 pub use spec::{MAX_COUNT, RandSpec, RandType, Setting, Spec};
-pub use steady::{Start, Steady};
+pub use steady::{Length, Start, Steady};
 pub use table::{RangeQuery, Statement, TableMix, TableWorkload};
 pub use transfers::{BankEvent, Posting, Transfers};
 pub use workload::Workload;

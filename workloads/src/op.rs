@@ -65,8 +65,10 @@ impl Stamp {
     #[inline]
     pub fn fill(self, value: &mut [u8]) {
         let (words, rest) = value.as_chunks_mut();
-        for (index, word) in words.iter_mut().enumerate() {
-            *word = self.word(index);
+        let mut next = self.0;
+        for word in words.iter_mut() {
+            *word = next.to_le_bytes();
+            next = next.wrapping_add(GOLDEN_GAMMA);
         }
         if !rest.is_empty() {
             rest.copy_from_slice(&self.word(words.len())[..rest.len()]);
@@ -76,8 +78,14 @@ impl Stamp {
     /// Whether `value` is what [`fill`](Self::fill) writes.
     pub fn matches(self, value: &[u8]) -> bool {
         let (words, rest) = value.as_chunks();
-        words.iter().enumerate().all(|(index, word)| *word == self.word(index))
-            && rest.iter().zip(self.word(words.len())).all(|(&byte, due)| byte == due)
+        // With no early exit, this compiles to vector instructions.
+        let mut next = self.0;
+        let mut differences = 0;
+        for &word in words {
+            differences |= u64::from_le_bytes(word) ^ next;
+            next = next.wrapping_add(GOLDEN_GAMMA);
+        }
+        differences == 0 && rest.iter().zip(self.word(words.len())).all(|(&byte, due)| byte == due)
     }
 
     /// Whether `value` begins and ends as this one does. That takes the same short time at any length.

@@ -8,11 +8,30 @@ pub struct Steady {
     /// Operations before the clock starts, apart from `--reads`.
     pub warmup: u64,
     /// Operations to measure on simulated cores.
-    pub simulated: u64,
+    pub simulated: Length,
     /// Operations to measure on real cores, which are cheaper and noisier.
     pub native: u64,
     /// How many a worker takes at a time. It is 1 where their order makes the workload what it is.
     pub batch: u64,
+}
+
+/// How many operations a run has.
+#[derive(Clone, Copy, Debug)]
+pub enum Length {
+    /// This many.
+    InAll(u64),
+    /// This many for each thread, since buffers' backlogs and convoys grow with the threads.
+    EachThread(u64),
+}
+
+impl Length {
+    /// The operations of a run on `threads`.
+    pub fn on(self, threads: usize) -> u64 {
+        match self {
+            Self::InAll(operations) => operations,
+            Self::EachThread(operations) => operations * threads.clamp(4, 64) as u64,
+        }
+    }
 }
 
 /// A loaded tree, as full as the workload itself would leave it.
@@ -39,7 +58,7 @@ impl Steady {
     pub(crate) const SCATTERED: Self = Self {
         start: Start::Scattered(ROWS),
         warmup: 40_000,
-        simulated: 200_000,
+        simulated: Length::EachThread(12_000),
         native: 2_000_000,
         batch: 16,
     };
@@ -47,7 +66,7 @@ impl Steady {
     pub(crate) const APPENDED: Self = Self {
         start: Start::Appended(ROWS),
         warmup: 10_000,
-        simulated: 100_000,
+        simulated: Length::EachThread(8_000),
         native: 2_000_000,
         batch: 1,
     };
@@ -55,7 +74,7 @@ impl Steady {
     pub(crate) const NEAR_SPLIT: Self = Self {
         start: Start::LeafEach,
         warmup: 8_000,
-        simulated: 64_000,
+        simulated: Length::InAll(64_000),
         native: 64_000,
         batch: 16,
     };

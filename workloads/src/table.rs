@@ -7,7 +7,7 @@ use smo_text::require;
 use crate::error::Error;
 use crate::random::{Distribution, Permutation, Seed};
 use crate::spec::{MAX_COUNT, RandSpec, Setting, Spec};
-use crate::steady::{Start, Steady};
+use crate::steady::{Length, Start, Steady};
 
 /// Ids and the indexed column have 32 bits, and `transfer` uses two ids for each row.
 const MAX_ROWS: u64 = 1_000_000_000;
@@ -56,7 +56,13 @@ impl TableMix {
     /// How it is measured unless the user gives a size.
     pub fn steady(self) -> Steady {
         let start = Start::Table { rows: 100_000, record_cap: None };
-        let usual = Steady { start, warmup: 4_000, simulated: 20_000, native: 20_000, batch: 2 };
+        let usual = Steady {
+            start,
+            warmup: 4_000,
+            simulated: Length::InAll(20_000),
+            native: 20_000,
+            batch: 2,
+        };
         match self {
             Self::ReadWrite | Self::ReadOnly => usual,
             Self::IndexLookup => Steady { native: 50_000, ..usual },

@@ -32,7 +32,7 @@ impl Config {
     /// Checks the settings, and reads the files that they name.
     pub(crate) fn new(settings: Settings) -> Result<Self> {
         let plain = Self::as_given(settings)?;
-        let steady = steady::settings(&plain.settings, &plain.job);
+        let steady = steady::settings(&plain.settings, &plain.job, plain.threads);
         Ok(match steady.filter(|it| it.sizing == Sizing::Steady).map(Self::as_given) {
             Some(Ok(steady)) => steady,
             // A command that fits the machine and the keys at the shorter size still runs.

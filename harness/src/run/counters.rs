@@ -69,6 +69,8 @@ impl Counted for smo_tables::TableCount {
 pub(crate) enum Gauge {
     HarnessNs,
     OrderWaitNs,
+    /// The TPS of the whole run over that of its first half, less one.
+    Drift,
     /// Of the worker that most often found its CPU taken.
     CpuQueuedShare,
     /// Of a warm-up that the clock ended, and that changed the tree.

@@ -14,7 +14,7 @@ const USUAL_PAGE_SIZE: u64 = 16 << 10;
 const MOST_LOADED_BYTES: u64 = 256 << 20;
 
 /// `settings` with the steady defaults, if the workload has any. `job` is theirs without.
-pub(super) fn settings(settings: &Settings, job: &Job) -> Option<Settings> {
+pub(super) fn settings(settings: &Settings, job: &Job, threads: usize) -> Option<Settings> {
     let steady = of_workload(job.name())?;
     let mut settings = settings.clone();
     let Settings { tree, workload, timing, platform, .. } = &mut settings;
@@ -24,7 +24,8 @@ pub(super) fn settings(settings: &Settings, job: &Job) -> Option<Settings> {
     let divisor = if steady.start == Start::LeafEach { larger_pages } else { 1 };
     let own_share = 1.0 - workload.reads / 100.0;
     let events = |operations: u64| ((operations / divisor) as f64 / own_share).round() as u64;
-    let measured = if platform.is_simulated() { steady.simulated } else { steady.native };
+    let measured =
+        if platform.is_simulated() { steady.simulated.on(threads) } else { steady.native };
     workload.events = Some(events(measured));
     timing.warmup.get_or_insert(Warmup::Events(events(steady.warmup)));
     // A read is of the key just inserted, and arrivals come one by one.

@@ -1,15 +1,18 @@
 //! Drives the real `bench` binary.
 
 mod bad_input;
+mod bottlenecks;
 mod durability;
 mod endings;
 mod innodb_files;
 mod matrix;
 mod outputs;
+mod placement;
 mod release;
 mod reports;
 mod reproduce;
 mod simulator;
+mod steady;
 mod support;
 mod sweeps;
 mod tables;

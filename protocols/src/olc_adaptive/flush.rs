@@ -49,6 +49,7 @@ impl<R: Runtime, L: Layout> Adaptive<R, L> {
         // One thread may have written it all only because the others are busy flushing.
         let overlaps = !self.ring.is_turn_of(cx, &tickets);
         let shared = self.ring.collect(cx, tickets.clone(), items) || overlaps;
+        cx.settle_writes(items.len());
         sort_newest(cx, items);
         let write = |items: &[BufferedWrite]| -> Result<usize> {
             let write_batch = |batch| {

@@ -75,6 +75,7 @@ impl<R: Runtime, L: Layout> Adaptive<R, L> {
             } else if mode.is_open()
                 && let Some(ticket) = self.ring.append(cx, key, value)
             {
+                cx.defer_write();
                 return self.flush_if_last(cx, ticket).map(|()| Place::Unknown);
             } else {
                 self.switch.wait_out(cx, mode);

@@ -49,6 +49,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
             (0..self.buffers.fetch(cx, index))
                 .map(|at| BufferedWrite::new(entries.key(at), entries.tag(at), at)),
         );
+        cx.settle_writes(items.len());
 
         // A delete needs a tombstone only while an older put may still arrive. Sorting drops this
         // buffer's own older puts, so a bulk flush need fear only the other buffers'.

@@ -18,6 +18,7 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
             if position < self.buffers.capacity {
                 buffer.entries.fill(cx, position, key, value.unwrap_or_default());
                 buffer.entries.publish(cx, position, self.next_tag(cx, value));
+                cx.defer_write();
                 return Ok(());
             }
             self.buffers.leave(cx);

@@ -8,6 +8,7 @@ use std::ops::Range;
 use smo_runtime::Runtime;
 use smo_store::{Context, Result};
 
+use super::headway::Headway;
 use super::holdings::{Holding, Snapshot};
 use super::intervals::OpenInterval;
 use super::pace::{self, Pace};
@@ -22,6 +23,7 @@ pub(crate) struct Worker<S> {
     id: usize,
     pub(crate) state: S,
     pub(crate) recorder: Recorder,
+    pub(crate) headway: Headway,
     /// When it was done, on the run's clock.
     pub(crate) end_ns: u64,
     snapshot: Snapshot,
@@ -63,6 +65,7 @@ impl<R: Runtime> Driver<'_, R> {
             id: worker,
             state: work.state(worker),
             recorder: Recorder::new(),
+            headway: Headway::new(),
             end_ns: 0,
             snapshot: Snapshot::new(self.extent.workers),
             pace: self.timing.rate.map(|rate| Pace::new(rate, self.extent.seed, worker)),
@@ -85,7 +88,10 @@ impl<R: Runtime> Driver<'_, R> {
             is_paced: self.timing.rate.is_some(),
             interval: self.intervals.as_deref().map(|all| OpenInterval::new(all, worker.id)),
         };
-        WorkerLoop::new(self, transactions, cx, worker, bounds).run()
+        worker.headway.begin(cx.backlog());
+        WorkerLoop::new(self, transactions, cx, worker, bounds).run()?;
+        worker.headway.sample(worker.end_ns.saturating_sub(self.start_ns()), cx.backlog());
+        Ok(())
     }
 
     /// Runs unrecorded, and waits until all workers have, so that no transaction straddles the start.
@@ -274,6 +280,7 @@ impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
     fn record(&mut self, latency_ns: u64) {
         let at_ns = self.now_ns.saturating_sub(self.start_ns);
         self.worker.recorder.record(at_ns, latency_ns);
+        self.worker.headway.record(at_ns, || self.cx.backlog());
         if let Some(interval) = &mut self.bounds.interval {
             if interval.advance(at_ns) {
                 self.now_ns = self.cx.now_ns();

@@ -87,9 +87,11 @@ fn moving(class: Option<Class>) -> String {
     match class {
         None => "the cache lines of shared counters and buffers move".into(),
         Some(class @ (Class::Index | Class::Space | Class::Root | Class::Transactions)) => {
-            format!("{}'s cache line moves", awaited(class))
+            format!("the {} latch's cache line moves", class.name())
         }
-        Some(class) => format!("the cache lines of {} move", awaited(class)),
+        Some(class) => {
+            format!("the cache lines of {} latches move", class.name().replace('_', " "))
+        }
     }
 }
 

@@ -50,10 +50,10 @@ impl Outcome {
         result.latency_ns = all.latencies.summary();
         result.percentiles = percentiles(&config.settings.timing.percentiles);
         result.latency_curve = percentiles(&CURVE_PERCENTILES);
-        let timeline = all.timeline.clone().intervals(timed.elapsed_ns);
-        result.steady = Some(steadiness::is_steady(&timeline));
+        let early = timed.workers.iter().map(|worker| worker.headway.by(timed.elapsed_ns / 2));
+        steadiness::judge(early.sum(), &mut result);
         result.timeline = match timed.intervals.as_slice() {
-            [] => timeline,
+            [] => all.timeline.clone().intervals(timed.elapsed_ns),
             asked => asked
                 .iter()
                 .map(|it| Interval { end_ns: it.end_ns, events: it.latencies.events() })
