@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use smo_text::format;
 
 use crate::{
-    Align, BASELINE_PROTOCOL, Doubt, Metric, RunResult, Table, Warning, printable, select,
+    Align, BASELINE_PROTOCOL, Doubt, Metric, RunResult, Spread, Table, Warning, printable, select,
 };
 
 /// A row for each configuration, with its latest result.
@@ -25,9 +25,10 @@ pub fn summary(results: &[RunResult]) -> Table {
     let mark = simulated_mark(&results);
     let figures = [
         (format!("TPS{mark}"), Align::Right),
-        ("95% interval".into(), Align::Right),
+        ("range of repeats".into(), Align::Right),
         (format!("P95{mark}"), Align::Right),
         (format!("TPS / {BASELINE_PROTOCOL}"), Align::Right),
+        ("95% interval of TPS".into(), Align::Right),
         ("note".into(), Align::Left),
     ];
     let mut table = Table::new(dimension_columns(&results, &dimensions).into_iter().chain(figures));
@@ -39,12 +40,15 @@ pub fn summary(results: &[RunResult]) -> Table {
             true => format::ratio(1.0),
             false => Metric::Tps.show_ratio(result, baseline),
         };
-        let interval = Metric::Tps.interval(result);
+        let range = Metric::Tps.range(result).map(|(low, high)| [low, high]);
+        let interval = Metric::Tps.interval(result).map(Spread::rounded);
+        let stretch = |ends: [f64; 2]| ends.map(format::short).join(" to ");
         let figures = [
             Metric::Tps.show(result),
-            interval.map(|it| it.rounded().map(format::short).join(" to ")).unwrap_or_default(),
+            range.map(stretch).unwrap_or_default(),
             Metric::P95.show(result),
             baseline.map(ratio).unwrap_or_default(),
+            interval.map(stretch).unwrap_or_default(),
             note(result, rivals),
         ];
         table.push(select::place(result, &dimensions).into_iter().chain(figures));

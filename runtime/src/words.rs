@@ -83,11 +83,12 @@ impl<R: Runtime> Words<R> {
         }
     }
 
-    /// One word, with acquire ordering, at no price in virtual time.
+    /// One word, at no price in virtual time. It is ordered after the thread's earlier atomic updates,
+    /// so a write that went to a page cannot be overtaken by a search of the buffers.
     #[inline(always)]
     #[track_caller]
     pub fn peek(&self, index: usize) -> u64 {
-        let read = || self.at(index).load(Ordering::Acquire);
+        let read = || self.at(index).load(Ordering::SeqCst);
         if R::SIMULATED {
             R::peek(&self.lines[index / PER_LINE], index % PER_LINE, read)
         } else {

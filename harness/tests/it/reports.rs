@@ -11,6 +11,8 @@ fn a_simulated_report_reads_well() {
     let timed = |line: &str| ["TPS", "latency", "waiting"].iter().any(|it| line.contains(it));
     let mask = |line: &str| match line.split_once("waiting  index") {
         Some((indent, _)) => format!("{indent}waiting  index …"),
+        None if line.starts_with("  time ") => "  time     …".into(),
+        None if line.starts_with("  limit ") => line.split(':').next().unwrap().to_owned(),
         None if timed(line) => line.split(' ').map(mask_time).collect::<Vec<_>>().join(" "),
         None => line.split(';').next().unwrap().to_owned(),
     };
@@ -20,7 +22,9 @@ fn a_simulated_report_reads_well() {
       TPS      # simulated   (in # _s)
       latency  avg # _s   P50 # _s   P99.9 # _s   max # _s
       splits   2,000 leaf, 3 inner
+      time     …
       waiting  index …
+      limit    workers wait for the index latch
       verified 14,500 rows, height 3, leaves 55% full
     ");
 }

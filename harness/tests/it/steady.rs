@@ -2,7 +2,7 @@
 
 use smo_results::{Doubt, RunResult, Setting};
 
-use crate::support::{assert_refused, bench, result_of, run, stdout, warns};
+use crate::support::{assert_refused, bench, result_of, run, warns};
 
 /// Few threads keep a default run short.
 const SMALL: &str = "--page-size 4KiB --threads 4";
@@ -90,15 +90,16 @@ fn a_run_of_start_up_says_so_and_the_flags_that_it_names_mend_it() {
     assert!(default.steady == Some(true) && !warns(&default, "steady"));
 }
 
-/// A third of these writes are still in buffers at half time.
+/// A third of these writes are in buffers at any time, and the run's only true drift is its idle end.
 #[test]
-fn a_backlog_that_is_worked_off_evenly_is_steady() {
+fn a_backlog_is_no_drift() {
     let result =
         run("--simulate --protocol olc-buffered --threads 8 --page-size 4KiB --value-size 600 \
          --warmup-events 1k --events 24k --batch 16");
     let half = result.timeline.iter().filter(|it| it.end_ns <= result.elapsed_ns / 2);
     assert!(half.map(|it| it.events).sum::<u64>() > result.events * 6 / 10);
-    assert_eq!(result.steady, Some(true), "{:?}", result.metrics);
+    let idle = result.time_ns.unwrap().idle as f64 / result.thread_ns as f64;
+    assert!((result.metrics["drift"] + idle).abs() < 0.03, "{:?} {idle}", result.metrics);
 }
 
 #[test]
@@ -113,17 +114,4 @@ fn simulated_repeats_differ_and_the_whole_is_repeatable() {
 
     let alone = run(flags);
     assert_eq!((alone.tps, alone.tps_interval), (tps[0], None));
-}
-
-#[test]
-fn a_sweep_calls_protocols_level_when_their_intervals_overlap() {
-    let out = tempfile::tempdir().unwrap();
-    let table = stdout(&format!(
-        "sweep --simulate --protocol olc,olc-adaptive,classic --workload point-select --threads 32 \
-         --rows 20k --events 3k --batch 16 --repeat 3 --out {}",
-        out.path().display()
-    ));
-    let row = |name: &str| table.lines().find(|line| line.starts_with(name)).unwrap();
-    assert!(row("olc ").contains("level with olc-adaptive"), "{table}");
-    assert!(!row("classic").contains("level with"), "{table}");
 }

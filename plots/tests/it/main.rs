@@ -4,7 +4,7 @@ use smo_plots::{
     Axis, Bar, Bars, Chart, Figure, Lines, PlotOptions, Point, Report, SaveError, Series, Style,
     Unit, figures, findings, leaf_fill,
 };
-use smo_results::{Interval, Latency, Machine, Percentile, RunConfig, RunResult};
+use smo_results::{Interval, Latency, Machine, Percentile, RunConfig, RunResult, TimeSpent};
 
 fn result(protocol: &str, workload: &str, threads: u32, tps: f64) -> RunResult {
     let config = RunConfig::new(protocol, workload, threads, "innodb", 1);
@@ -70,7 +70,7 @@ fn a_sweep_gets_each_kind_of_figure_marked_as_simulated() {
         assert_shows(figure, &["Simulated: epyc-64, 64 cores.", "classic", "blink"]);
     }
     assert_shows(&figures[0], &["TPS: tail", "Threads (log scale)", "8", "800k"]);
-    assert_shows(&figures[4], &["Where the time went: tail, 8 threads", "index 90%"]);
+    assert_shows(&figures[4], &["Where the time went: tail, 8 threads", "index waits 90%"]);
 }
 
 #[test]
@@ -85,6 +85,36 @@ fn the_findings_name_the_winner_and_the_cause() {
              and classic 1.00× (the least).",
         ]
     );
+}
+
+#[test]
+fn protocols_whose_intervals_overlap_are_level_and_their_limits_are_named() {
+    let repeated = |protocol, rates: [f64; 3]| {
+        let mut joined =
+            RunResult::from_repeats(rates.map(|tps| result(protocol, "tail", 8, tps)).into())
+                .unwrap();
+        joined.bottleneck = format!("{protocol} is slow");
+        joined
+    };
+    let results = [
+        repeated("olc", [1.2e6, 1_234_567.0, 1.3e6]),
+        repeated("blink", [1.1e6, 1.15e6, 1.2e6]),
+        repeated("classic", [1.0e5, 1.01e5, 1.02e5]),
+    ];
+    let findings = findings(&results, &PlotOptions::default());
+    let level = "olc is level with blink for the highest TPS: 1,200,000, 12× that of classic.";
+    assert!(findings[0].ends_with(level), "{findings:?}");
+    assert!(findings[3].ends_with("what limits classic is that classic is slow."), "{findings:?}");
+}
+
+#[test]
+fn the_chart_of_the_time_shows_every_part() {
+    let mut result = result("classic", "tail", 8, 1e6);
+    result.wait_ns.insert("index".into(), 20);
+    let time = TimeSpent { work: 10, waiting: 20, idle: 30, ..TimeSpent::default() };
+    result.time_ns = Some(TimeSpent { transfers: Some(40), ..time });
+    let parts = ["work 10%", "index waits 20%", "idle 30%", "cache line transfers 40%"];
+    assert_shows(&plot(&[result])[4], &parts);
 }
 
 #[test]

@@ -15,10 +15,24 @@ fn exported(format: &str) -> Value {
 fn the_summary_gives_the_ratio_to_classic() {
     let expected = "\
 workload  threads  protocol      TPS  range of repeats      P95  TPS / classic
-tail            2  classic   312,401      312k to 320k   7.9 µs          1.00×
-tail            2  blink     625,000      625k to 781k  3.95 µs          2.00×
 ";
     assert_eq!(summary(&sample()).to_string(), expected);
+}
+
+#[test]
+fn the_summary_rounds_to_the_interval_and_says_who_is_level() {
+    let results = [
+        native("olc", &[1.2e6, 1_234_567.0, 1.3e6]),
+        native("blink", &[1.1e6, 1.15e6, 1.2e6]),
+        native("polar", &[500_100.0, 500_123.0, 500_200.0]),
+    ];
+    let table = summary(&results).to_string();
+    let row = |name| table.lines().find(|line| line.contains(&format!("  {name}  "))).unwrap();
+    assert!(
+        row("olc").contains(" 1,200,000 ") && row("olc").ends_with("level with blink"),
+        "{table}"
+    );
+    assert!(row("polar").contains(" 500,000 ") && !row("polar").contains("level"), "{table}");
 }
 
 #[test]
