@@ -62,8 +62,8 @@ const BUILTINS: &[Builtin] = &[
         summary: "random inserts and deletes that keep pages splitting and merging",
         steady: Steady {
             start: Start::Scattered(100_000),
-            warmup: 50_000,
-            native: 1_000_000,
+            warmup: 100_000,
+            simulated: Length::EachThread(24_000),
             ..Steady::SCATTERED
         },
         recipe: || Recipe {

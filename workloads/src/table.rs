@@ -69,7 +69,13 @@ impl TableMix {
             // Transfers are to meet, so the accounts are few.
             Self::Transfer => {
                 let start = Start::Table { rows: 1000, record_cap: Some(16) };
-                Steady { start, native: 100_000, ..usual }
+                Steady {
+                    start,
+                    warmup: 10_000,
+                    simulated: Length::InAll(50_000),
+                    native: 100_000,
+                    ..usual
+                }
             }
         }
     }

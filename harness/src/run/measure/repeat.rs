@@ -10,7 +10,7 @@ use super::cores::Cores;
 use super::files::{self, Files};
 use super::outcome::Outcome;
 use super::watch::{Progress, Watch};
-use super::{doubts, timed};
+use super::{doubts, steadiness, timed};
 use crate::error::{Error, Result};
 use crate::run::config::Config;
 use crate::run::job::{Job, Loaded, LoadedTable, RowTree};
@@ -52,7 +52,9 @@ pub(crate) fn silently(config: &Config, arena: &Arena) -> Result<RunResult> {
 /// # Panics
 /// If there are none.
 pub(crate) fn join(repeats: Vec<RunResult>) -> RunResult {
+    let drift = steadiness::mean_drift(&repeats);
     let mut result = RunResult::from_repeats(repeats).expect("a run has a repeat");
+    steadiness::set(drift, &mut result);
     result.warn(doubts::of(&result));
     result
 }

@@ -10,8 +10,21 @@ const MOST_DRIFT: f64 = 0.1;
 
 /// Adds the verdict to a result. `early` is the transactions' worth of work in its first half.
 pub(super) fn judge(early: f64, result: &mut RunResult) {
-    let drift = (early > 0.0).then(|| result.events as f64 / (2.0 * early) - 1.0);
-    drift.inspect(|&drift| Gauge::Drift.set(drift, result));
+    set((early > 0.0).then(|| result.events as f64 / (2.0 * early) - 1.0), result);
+}
+
+/// The mean drift of some repeats, in which a convoy that came early in one and late in another
+/// cancels, and a slow start does not.
+pub(super) fn mean_drift(repeats: &[RunResult]) -> Option<f64> {
+    let sum: Option<f64> = repeats.iter().map(|repeat| Gauge::Drift.of(repeat)).sum();
+    Some(sum? / repeats.len() as f64)
+}
+
+/// Gives a result its drift, and the verdict that follows. With none, it is not steady.
+pub(super) fn set(drift: Option<f64>, result: &mut RunResult) {
+    if let Some(drift) = drift {
+        Gauge::Drift.set(drift, result);
+    }
     result.steady = Some(drift.is_some_and(|drift| drift.abs() < MOST_DRIFT));
 }
 
