@@ -73,7 +73,7 @@ pub struct Path {
 
 impl Campaign {
     /// A trial takes milliseconds. One that takes this long has hung.
-    pub const PATIENCE: Duration = Duration::from_secs(30);
+    pub const PATIENCE: Duration = Duration::from_secs(10);
 
     /// Runs until a trial fails, all have passed, or `monitor` interrupts.
     pub fn run(&self, monitor: &dyn Monitor) -> Verdict<'_> {

@@ -40,6 +40,14 @@ enum Answer {
     Rows(usize, Vec<(Key, Value)>),
 }
 
+impl Sighting {
+    /// Whether it is a write during which another call began or ended.
+    fn is_overlapped_write(&self) -> bool {
+        matches!(self.answer, Answer::Row(Effect::Wrote(_)))
+            && self.call.ended > self.call.began + 1
+    }
+}
+
 impl<'a, R: Runtime> Players<'a, R> {
     pub(crate) fn new(tree: &'a dyn Tree<R>, script: &'a Script) -> Self {
         let guesses = script.keys.clone().map(|_| UNSEEN.into()).collect();
@@ -53,15 +61,33 @@ impl<'a, R: Runtime> Players<'a, R> {
         while let Some(&(key, action)) =
             self.script.operations.get(self.played.fetch_add(1, Relaxed))
         {
-            let began = self.clock.fetch_add(1, SeqCst);
-            if let Some((operation, answer)) = self.perform(cx, key, action, &mut bytes)? {
-                let ended = self.clock.fetch_add(1, SeqCst);
-                let call = Call { worker: Some(cx.id()), operation, began, ended };
-                sightings.push(Sighting { call, key, answer });
+            let sighting = self.call(cx, key, action, &mut bytes)?;
+            let reads_back = self.script.reads_back
+                && sighting.as_ref().is_some_and(Sighting::is_overlapped_write);
+            sightings.extend(sighting);
+            if reads_back {
+                sightings.extend(self.call(cx, key, Action::Get, &mut bytes)?);
             }
-            cx.complete();
         }
         Ok(sightings)
+    }
+
+    fn call(
+        &self,
+        cx: &Context<R>,
+        key: Key,
+        action: Action,
+        bytes: &mut [u8],
+    ) -> Result<Option<Sighting>, Error> {
+        let began = self.clock.fetch_add(1, SeqCst);
+        let performed = self.perform(cx, key, action, bytes)?;
+        let ended = self.clock.fetch_add(1, SeqCst);
+        cx.complete();
+        Ok(performed.map(|(operation, answer)| Sighting {
+            call: Call { worker: Some(cx.id()), operation, began, ended },
+            key,
+            answer,
+        }))
     }
 
     /// Checks the tree at rest, and the history of every worker's `sightings`.

@@ -1,52 +1,52 @@
-//! Whether the calls on one key could have happened one at a time: Wing and Gong's search, which
-//! remembers the states that it has been in.
-
-use std::collections::HashSet;
+//! Whether the calls on one key could have happened one at a time.
+//!
+//! In general that takes a search, which grows exponentially with the calls that overlap. Here no two
+//! puts have the same value, so there is always a next call that loses nothing by going first.
 
 use crate::call::{Effect, Entry, Value};
-
-/// The row after `effect`, unless that is a read which could not have seen `row`.
-fn step(row: Option<Value>, effect: Effect) -> Option<Option<Value>> {
-    match effect {
-        Effect::Wrote(value) => Some(value),
-        Effect::Read(value) => (value == row).then_some(row),
-    }
-}
 
 /// Whether there is an order in which each read sees the last write, and no call comes before one
 /// that ended before it began.
 pub(crate) fn is_linearizable(entries: &[Entry]) -> bool {
-    // If they work in the order in which they ended, as most do, there is nothing to search for.
-    if entries.is_sorted_by_key(|(call, _)| call.ended)
-        && entries.iter().try_fold(None, |row, &(_, effect)| step(row, effect)).is_some()
-    {
-        return true;
-    }
-    // A state is the row, and the calls that have no place in the order yet.
-    let mut open = vec![(None, (0..entries.len()).collect::<Vec<_>>())];
-    let mut seen = HashSet::new();
-    while let Some((row, left)) = open.pop() {
-        let Some(first_end) = left.iter().map(|&at| entries[at].0.ended).min() else { return true };
-        let ready = left.iter().filter(|&&at| entries[at].0.began <= first_end);
-        let mut moves: Vec<_> =
-            ready.filter_map(|&at| Some((at, step(row, entries[at].1)?))).collect();
-        // A read changes nothing, so one that can go now loses nothing by going first.
-        if let Some(&read) = moves.iter().find(|&&(at, _)| matches!(entries[at].1, Effect::Read(_)))
-        {
-            moves = vec![read];
-        }
-        for (placed, row) in moves.into_iter().rev() {
-            let state = (row, left.iter().copied().filter(|&at| at != placed).collect::<Vec<_>>());
-            if seen.insert(state.clone()) {
-                open.push(state);
-            }
+    let mut left = entries.to_vec();
+    left.sort_by_key(|(call, _)| call.ended);
+    let mut row = None;
+    while !left.is_empty() {
+        let Some(next) = next_call(&left, row) else { return false };
+        if let (_, Effect::Wrote(value)) = left.remove(next) {
+            row = value;
         }
     }
-    false
+    true
+}
+
+/// Which call goes next, of those `left`, which are in the order in which they ended.
+///
+/// A read changes nothing, so one that sees `row` goes first. Next best is a put that all its reads
+/// can follow at once. No other put can go, since its value would be gone before it was read. That
+/// leaves the deletes, which are all alike, so the one that ended first is taken.
+fn next_call(left: &[Entry], row: Option<Value>) -> Option<usize> {
+    let first_end = left.first()?.0.ended;
+    let first_ready = |wanted: &dyn Fn(Effect) -> bool| {
+        left.iter().position(|&(call, effect)| call.began <= first_end && wanted(effect))
+    };
+    first_ready(&|it| matches!(it, Effect::Read(value) if value == row))
+        .or_else(|| {
+            first_ready(&|it| matches!(it, Effect::Wrote(Some(value)) if can_finish(left, value)))
+        })
+        .or_else(|| first_ready(&|it| matches!(it, Effect::Wrote(None))))
+}
+
+/// Whether every call that wrote or saw `value` can go before all the others.
+fn can_finish(left: &[Entry], value: Value) -> bool {
+    let has_value = |entry: &&Entry| matches!(entry.1, Effect::Wrote(row) | Effect::Read(row) if row == Some(value));
+    let Some((other, _)) = left.iter().find(|entry| !has_value(entry)) else { return true };
+    left.iter().filter(has_value).all(|(call, _)| call.began <= other.ended)
 }
 
 #[cfg(test)]
 mod tests {
+    use fastrand::Rng;
     use porcupine_rs::{Model, Operation, check_operations};
 
     use super::*;
@@ -72,23 +72,34 @@ mod tests {
         }
     }
 
+    /// Calls that take effect one at a time, but for a read now and then that sees some other row.
+    fn history(rng: &mut Rng) -> Vec<Entry> {
+        let mut rows = vec![None];
+        let entry = |number: u32| {
+            let effect = match rng.u32(..8) {
+                0 | 1 => Effect::Wrote(Some(Value(number))),
+                2 | 3 => Effect::Wrote(None),
+                4 | 5 => Effect::Read(rows[rows.len() - 1]),
+                _ => Effect::Read(rows[rng.usize(..rows.len())]),
+            };
+            if let Effect::Wrote(row) = effect {
+                rows.push(row);
+            }
+            let instant = 20 + 2 * u64::from(number);
+            let reach = 1 << rng.u32(..5);
+            let began = instant - rng.u64(..reach);
+            let ended = instant + rng.u64(1..=reach);
+            (Call { worker: None, operation: call::Operation::Get, began, ended }, effect)
+        };
+        (1..16).map(entry).collect()
+    }
+
     #[test]
     fn porcupine_gives_the_same_verdicts() {
-        let (mut rng, mut verdicts) = (fastrand::Rng::with_seed(1), [0; 2]);
-        for _ in 0..5_000 {
-            let entries: Vec<Entry> = (0..rng.usize(1..12))
-                .map(|_| {
-                    let began = rng.u64(..30);
-                    let call = Call {
-                        worker: None,
-                        operation: call::Operation::Get,
-                        began,
-                        ended: began + rng.u64(1..15),
-                    };
-                    let value = Some(rng.u32(..3)).filter(|&value| value > 0).map(Value);
-                    (call, if rng.bool() { Effect::Wrote(value) } else { Effect::Read(value) })
-                })
-                .collect();
+        let rng = &mut Rng::with_seed(1);
+        let mut verdicts = [0; 2];
+        for _ in 0..20_000 {
+            let entries = history(rng);
             let operations = entries.iter().map(|&(call, op)| Operation::<Register> {
                 client_id: None,
                 call_time: call.began as i64,

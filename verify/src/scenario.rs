@@ -15,8 +15,6 @@ use crate::script::{Script, below, one_of};
 const PAGE_SIZE: usize = 4096;
 /// More than any script needs, and yet under a huge page, which each trial would have to clear.
 const PAGES: u32 = 480;
-/// Enough for a crowd of workers to fill a ring that has a segment for each.
-const OPERATIONS_A_WORKER: usize = 8;
 /// About how many scheduling points an operation passes.
 const STEPS_PER_OPERATION: u64 = 60;
 
@@ -32,6 +30,35 @@ pub(crate) struct Scenario {
     pub(crate) schedule: Pct,
 }
 
+/// How many workers there are, and what goes with that number.
+struct Cast {
+    workers: usize,
+    /// How many threads the schedule may hold in ambush.
+    most_held: usize,
+    least_operations: usize,
+}
+
+impl Cast {
+    fn new(rng: &mut Rng) -> Self {
+        match below(rng, 32) {
+            // More than any table with a place for each thread is likely to have, and work for all.
+            0 => {
+                let workers = 33 + below(rng, 8);
+                Self { workers, most_held: one_of(rng, &[0, 2]), least_operations: 8 * workers }
+            }
+            // Three workers stay free to collide, for long enough that what a held one saw is reused.
+            1..14 => {
+                let most_held = one_of(rng, &[2, 3, 5]);
+                Self { workers: most_held + 3, most_held, least_operations: 160 }
+            }
+            _ => {
+                let workers = one_of(rng, &[2, 2, 3, 3, 4, 4, 4, 6, 8]);
+                Self { workers, most_held: 0, least_operations: one_of(rng, &[0, 120]) }
+            }
+        }
+    }
+}
+
 impl Scenario {
     pub(crate) fn new(seed: u64) -> Self {
         Self::with_operations(seed, 0)
@@ -41,19 +68,19 @@ impl Scenario {
     pub(crate) fn with_operations(seed: u64, least: usize) -> Self {
         let rng = &mut Rng::with_seed(seed).fork();
         let shape = shape(rng);
-        let is_crowd = below(rng, 32) == 0;
-        let workers =
-            if is_crowd { 34 + below(rng, 7) } else { one_of(rng, &[2, 2, 3, 3, 4, 4, 6, 8]) };
+        let cast = Cast::new(rng);
+        let workers = cast.workers;
         let mut store = StoreConfig::new(PAGE_SIZE, PAGES, workers);
         // Small extents keep the pools near empty, and have freed pages used again soon.
         store.expected = 0;
         store.extent = one_of(rng, &[1, 1, 2, 4]);
         let highest = if shape.key_size == 4 { u32::MAX.into() } else { Key::MAX };
-        let script = Script::new(rng, highest, least.max(OPERATIONS_A_WORKER * workers));
+        let script = Script::new(rng, highest, least.max(cast.least_operations));
         let mut schedule = Pct::new(seed, STEPS_PER_OPERATION * script.operations.len() as u64);
         // Few preemptions leave a thread far behind, and many keep every thread in one page.
         schedule.preemptions = 2 << below(rng, 10);
         schedule.give_way_one_in = one_of(rng, &[1, 4, 32, 32]);
+        schedule.most_held = cast.most_held;
         perturb(&mut schedule, rng);
         Self {
             shape,
@@ -96,9 +123,10 @@ impl Scenario {
     }
 }
 
-/// Adds what real machines do to threads: long stalls, and stores that are seen late.
+/// Adds what real machines do to threads: long stalls, calls that alternate, and stores seen late.
 pub(crate) fn perturb(schedule: &mut Pct, rng: &mut Rng) {
-    schedule.freeze_one_in = one_of(rng, &[0, 4, 8, 16, 32, 64]);
+    schedule.freeze_one_in = one_of(rng, &[0, 4, 8, 8, 16, 32]);
+    schedule.switch_one_in = one_of(rng, &[0, 2, 2]);
     schedule.store_steps = one_of(rng, &[0, 16, 256, 4096]);
 }
 

@@ -33,6 +33,9 @@ pub(crate) struct Script {
     /// The rows to load, in order.
     pub(crate) rows: Vec<(Key, Value)>,
     pub(crate) operations: Vec<(Key, Action)>,
+    /// Whether a worker gets a key again after a write that others overlapped. The script's own reads
+    /// have moved on by the time that a delayed write lands.
+    pub(crate) reads_back: bool,
 }
 
 /// One of `choices`. Listing one twice makes it twice as likely.
@@ -67,7 +70,7 @@ impl Script {
     /// A script whose keys are at most `highest`. It has `least` operations or more, but for one
     /// in 16, which just deletes every row.
     pub(crate) fn new(rng: &mut Rng, highest: Key, least: usize) -> Self {
-        let len = one_of(rng, &[3, 6, 12, 24, 24, 48, 48, 96, 160]);
+        let len = one_of(rng, &[2, 3, 3, 6, 12, 24, 24, 48, 48, 96, 160]);
         let lowest = one_of(rng, &[0, 0, 1000, highest - (len as Key - 1)]);
         let key = |rank: usize| lowest + rank as Key;
         let keys = key(0)..=key(len - 1);
@@ -79,7 +82,7 @@ impl Script {
         if below(author.rng, 16) == 0 && !rows.is_empty() {
             let ranks = (0..len).filter(|&rank| author.present[rank]).collect();
             let deletes = author.arrange(ranks).into_iter().map(|rank| (key(rank), Action::Delete));
-            return Self { keys, rows, operations: deletes.collect() };
+            return Self { keys, rows, operations: deletes.collect(), reads_back: false };
         }
         let wanted = one_of(author.rng, &[30, 60, 120]).max(least);
         let reads_in_8 = one_of(author.rng, &[1, 3, 6]);
@@ -94,7 +97,7 @@ impl Script {
                     .push((key(rank), if is_put { Action::Put(value) } else { Action::Delete }));
             }
         }
-        Self { keys, rows, operations }
+        Self { keys, rows, operations, reads_back: below(author.rng, 4) > 0 }
     }
 
     /// Whether it does nothing but delete.

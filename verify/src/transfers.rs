@@ -45,6 +45,7 @@ pub(crate) fn run(case: &Case<'_>) -> Result<Marks, Failure> {
     bank.flaw = case.plant.and_then(Plant::flaw);
     let mut schedule = Pct::new(case.seed, STEPS_PER_EVENT * EVENTS);
     schedule.preemptions = 4 << below(rng, 8);
+    schedule.most_held = one_of(rng, &[0, workers / 2]);
     perturb(&mut schedule, rng);
     let mut simulation = Simulation::pct(schedule);
     simulation.fault = case.plant.and_then(Plant::fault);

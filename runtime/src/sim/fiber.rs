@@ -92,6 +92,9 @@ impl Fiber {
         let scheduler = &self.world.scheduler;
         let line = self.world.lines.of(line);
         if access != Access::Read || !scheduler.borrow_mut().read_at_once(self.id, line) {
+            if self.hunts() {
+                scheduler.borrow_mut().approach(self.id, line);
+            }
             self.step(location);
             scheduler.borrow_mut().access(self.id, line, access);
         }

@@ -63,6 +63,9 @@ pub(super) trait Scheduler {
     /// The running thread's next [`Stop::Step`] is for this place in the code.
     fn reach(&mut self, _thread: usize, _location: &Location<'_>) {}
 
+    /// The running thread's next [`Stop::Step`] is for an access to this line.
+    fn approach(&mut self, _thread: usize, _line: u32) {}
+
     /// The running thread's plain store is about to replace a value.
     fn buffer_store(&mut self, _thread: usize, _address: Address, _replaced: u64) {}
 

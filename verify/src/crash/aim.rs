@@ -4,7 +4,6 @@
 //! more seldom still while a second one is under way. The sights know no protocol: an SMO is any
 //! operation from the moment that it names a phase.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -20,6 +19,8 @@ pub(super) enum Aim {
     Smo,
     /// A phase begins while another worker's SMO is unfinished.
     OverlappingSmos,
+    /// An SMO ends, and has overtaken an unfinished one that began with another phase.
+    OvertakingSmo,
 }
 
 /// Watches the workers, and lights the disk's fuse at the moment aimed at.
@@ -34,8 +35,13 @@ pub(super) struct Sights {
 struct State {
     /// The fuse, from arming until it is lit.
     fuse: Option<Fuse>,
-    /// The workers that are in an SMO.
-    reshaping: BTreeSet<usize>,
+    /// The unfinished SMOs, oldest first.
+    smos: Vec<Smo>,
+}
+
+struct Smo {
+    worker: usize,
+    first_phase: &'static str,
 }
 
 struct Watcher {
@@ -55,12 +61,35 @@ impl Sights {
     pub(super) fn arm(&self, fuse: Fuse) {
         match self.aim {
             Aim::AtOnce => self.disk.light(fuse),
-            Aim::Smo | Aim::OverlappingSmos => self.state().fuse = Some(fuse),
+            _ => self.state().fuse = Some(fuse),
         }
     }
 
     pub(super) fn operation_ended(&self, worker: usize) {
-        self.state().reshaping.remove(&worker);
+        let state = &mut *self.state();
+        let Some(place) = state.smos.iter().position(|smo| smo.worker == worker) else { return };
+        let ended = state.smos.remove(place);
+        if state.smos[..place].iter().any(|older| older.first_phase != ended.first_phase) {
+            self.reach(Aim::OvertakingSmo, state);
+        }
+    }
+
+    fn phase_began(&self, worker: usize, phase: &'static str) {
+        let state = &mut *self.state();
+        if state.smos.iter().all(|smo| smo.worker != worker) {
+            state.smos.push(Smo { worker, first_phase: phase });
+        }
+        self.reach(Aim::Smo, state);
+        if state.smos.len() > 1 {
+            self.reach(Aim::OverlappingSmos, state);
+        }
+    }
+
+    /// Lights the fuse, if the sights are armed and this is the `moment` aimed at.
+    fn reach(&self, moment: Aim, state: &mut State) {
+        if let Some(fuse) = state.fuse.take_if(|_| moment == self.aim) {
+            self.disk.light(fuse);
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -70,13 +99,8 @@ impl Sights {
 
 impl Observer for Watcher {
     fn observe(&self, _now_ns: u64, event: Event) {
-        if let Event::Began(_) = event {
-            let mut state = self.sights.state();
-            state.reshaping.insert(self.worker);
-            let is_due = self.sights.aim == Aim::Smo || state.reshaping.len() > 1;
-            if let Some(fuse) = state.fuse.take_if(|_| is_due) {
-                self.sights.disk.light(fuse);
-            }
+        if let Event::Began(phase) = event {
+            self.sights.phase_began(self.worker, phase);
         }
     }
 }

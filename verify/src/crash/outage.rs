@@ -36,7 +36,10 @@ impl Outage {
         settings.log_bytes = one_of(rng, &[512, 2 << 10, 2 << 10, 8 << 10, 64 << 10]);
         settings.batch_bytes = one_of(rng, &[1, 4, 64]) * shape.page_size;
         settings.growth_bytes = one_of(rng, &[1, 4]) * shape.page_size;
-        let aim = one_of(rng, &[Aim::AtOnce, Aim::AtOnce, Aim::Smo, Aim::OverlappingSmos]);
+        let aim = one_of(
+            rng,
+            &[Aim::AtOnce, Aim::AtOnce, Aim::Smo, Aim::OverlappingSmos, Aim::OvertakingSmo],
+        );
         // Otherwise one write takes all the mtrs of an SMO, and no cut falls between them.
         settings.write_through = aim != Aim::AtOnce;
         let tears_a_page = aim == Aim::AtOnce && below(rng, 3) == 0;
@@ -44,6 +47,7 @@ impl Outage {
             Aim::AtOnce if tears_a_page => Fuse { calls: below(rng, 4), file: Some(FileId::Data) },
             Aim::AtOnce => Fuse { calls: below(rng, 12), file: None },
             Aim::Smo | Aim::OverlappingSmos => Fuse { calls: below(rng, 8), file: None },
+            Aim::OvertakingSmo => Fuse { calls: below(rng, 2), file: None },
         };
         let relapses = one_of(rng, if tears_a_page { &[1, 1, 2] } else { &[0, 0, 0, 0, 1, 2] });
         Self {

@@ -19,6 +19,10 @@ pub struct Pct {
     pub give_way_one_in: u32,
     /// One place in the code in this many freezes threads that reach it. Zero means none.
     pub freeze_one_in: u32,
+    /// The most threads that are held at once, each until some write of another's. Zero means none.
+    pub most_held: usize,
+    /// A thread drops below the others after one operation in this many. Zero means never.
+    pub switch_one_in: u32,
     /// The most steps for which a plain store stays unseen by other threads. With zero, memory is
     /// sequentially consistent.
     pub store_steps: u32,
@@ -37,6 +41,8 @@ impl Pct {
             tear_one_in,
             give_way_one_in: 1,
             freeze_one_in: 0,
+            most_held: 0,
+            switch_one_in: 0,
             store_steps: 0,
         }
     }

@@ -4,15 +4,24 @@
 //! Threads get random priorities, the highest that can run does, and at a few random steps the
 //! running thread drops below all others. So does a thread that waits, or it would wait for ever.
 
+use std::ops::Range;
 use std::panic::Location;
 
+use super::ambushes::{Ambushes, Move};
 use super::freezes::Freezes;
 use super::pct::Pct;
 use super::random::SplitMix;
 use super::stores::StoreBuffers;
+use super::trails::Trails;
 use crate::sim::scheduler::{Address, Poll, Scheduler, Stop};
 use crate::{Access, Work};
 
+/// A freeze lasts for 2^n steps, with n in this range: from part of an operation to a whole run.
+const FREEZES: Range<u64> = 3..15;
+/// The same beside ambushes, which need the threads that are not held to stay busy.
+const BRIEF_FREEZES: Range<u64> = 3..8;
+/// The same for a writer that stands still in an ambush: time for an operation or a few.
+const STANDSTILLS: Range<u64> = 7..11;
 /// With this many waits for each thread and nothing completed, they all need a frozen one.
 const WAITS_TO_THAW: usize = 4;
 
@@ -32,9 +41,15 @@ pub(in crate::sim) struct Priorities {
     /// Thread ids, highest priority first.
     order: Vec<usize>,
     states: Vec<State>,
+    /// The highest thread that is ready, until a priority or a state changes. Most steps change none.
+    chosen: Option<usize>,
+    /// How many threads are [`State::Watching`]. With none, a write wakes nobody.
+    watchers: usize,
     /// The steps still to preempt at, latest first.
     preempt_at: Vec<u64>,
     freezes: Freezes,
+    ambushes: Ambushes,
+    trails: Trails,
     /// Waits since an operation last completed or a thread thawed.
     waits: usize,
     stores: StoreBuffers,
@@ -52,32 +67,52 @@ impl Priorities {
         preempt_at.sort_unstable_by(|a, b| b.cmp(a));
         Self {
             pct: *pct,
-            freezes: Freezes::new(random.next(), pct.freeze_one_in, threads),
-            random,
+            freezes: Freezes::new(random.next(), pct.freeze_one_in),
+            ambushes: Ambushes::new(pct.most_held),
+            trails: Trails::new(threads, 2 + random.below(3) as u32),
             order,
             states: vec![State::Ready; threads],
+            chosen: None,
+            watchers: 0,
             preempt_at,
             waits: 0,
             stores: StoreBuffers::default(),
             step: 0,
             now_ns: 0,
+            random,
         }
     }
 
     fn demote(&mut self, thread: usize) {
         self.order.retain(|&other| other != thread);
         self.order.push(thread);
+        self.chosen = None;
+    }
+
+    fn set_state(&mut self, thread: usize, state: State) {
+        let before = std::mem::replace(&mut self.states[thread], state);
+        self.watchers += usize::from(matches!(state, State::Watching(_)));
+        self.watchers -= usize::from(matches!(before, State::Watching(_)));
+        self.chosen = None;
     }
 
     fn wake(&mut self, waiting: State) {
-        self.states.iter_mut().filter(|state| **state == waiting).for_each(|s| *s = State::Ready);
+        for thread in 0..self.states.len() {
+            if self.states[thread] == waiting {
+                self.set_state(thread, State::Ready);
+            }
+        }
     }
 
-    /// Thaws one thread whose freeze ends by `step`.
-    fn thaw(&mut self, step: u64) -> Option<usize> {
-        let thread = self.freezes.thaw(step)?;
-        self.states[thread] = State::Ready;
+    fn thaw(&mut self, thread: usize) {
+        self.set_state(thread, State::Ready);
         self.waits = 0;
+    }
+
+    /// Thaws a thread before its time, since the others cannot do without it.
+    fn thaw_early(&mut self) -> Option<usize> {
+        let thread = self.freezes.thaw(u64::MAX).or_else(|| self.ambushes.release())?;
+        self.thaw(thread);
         Some(thread)
     }
 
@@ -86,17 +121,22 @@ impl Priorities {
     fn gives_way(&mut self) -> bool {
         self.waits += 1;
         if self.waits > WAITS_TO_THAW * self.order.len() {
-            self.thaw(u64::MAX);
+            self.thaw_early();
         }
-        self.freezes.any() || self.random.one_in(self.pct.give_way_one_in)
+        self.freezes.any() || self.ambushes.any() || self.random.one_in(self.pct.give_way_one_in)
     }
 }
 
 impl Scheduler for Priorities {
     fn next(&mut self) -> Option<usize> {
-        self.thaw(self.step);
-        let ready = self.order.iter().copied().find(|&thread| self.states[thread] == State::Ready);
-        ready.or_else(|| self.thaw(u64::MAX))
+        if let Some(thread) = self.freezes.thaw(self.step) {
+            self.thaw(thread);
+        }
+        if self.chosen.is_none() {
+            let ready = self.order.iter().find(|&&thread| self.states[thread] == State::Ready);
+            self.chosen = ready.copied().or_else(|| self.thaw_early());
+        }
+        self.chosen
     }
 
     fn stop(&mut self, thread: usize, why: Stop) -> Option<usize> {
@@ -116,7 +156,9 @@ impl Scheduler for Priorities {
             Stop::Park { line } => (State::Parked(line), false),
             Stop::Exit => (State::Ended, false),
         };
-        self.states[thread] = state;
+        if state != self.states[thread] {
+            self.set_state(thread, state);
+        }
         // A call to the system drains the core's buffer.
         if !matches!(why, Stop::Step | Stop::Pause | Stop::Watch { .. }) {
             self.stores.drain(thread);
@@ -129,9 +171,25 @@ impl Scheduler for Priorities {
     }
 
     fn reach(&mut self, thread: usize, location: &Location<'_>) {
-        if self.freezes.reach(thread, location, self.step, &mut self.random) {
-            self.states[thread] = State::Frozen;
+        let path = self.trails.extend(thread, location);
+        match self.ambushes.reach(thread, path, &mut self.random) {
+            Move::GoOn if self.freezes.is_due(path, &mut self.random) => {
+                let lengths = if self.pct.most_held > 0 { BRIEF_FREEZES } else { FREEZES };
+                self.freezes.freeze(thread, self.step, lengths, &mut self.random);
+            }
+            Move::GoOn => return,
+            Move::Hold => {}
+            Move::YieldTo(held) => {
+                self.freezes.freeze(thread, self.step, STANDSTILLS, &mut self.random);
+                self.order.sort_by_key(|&other| other != held);
+                self.thaw(held);
+            }
         }
+        self.set_state(thread, State::Frozen);
+    }
+
+    fn approach(&mut self, _thread: usize, line: u32) {
+        self.ambushes.approach(line);
     }
 
     fn access(&mut self, thread: usize, line: u32, access: Access) {
@@ -139,6 +197,9 @@ impl Scheduler for Priorities {
             self.stores.update(thread, line);
         }
         if access != Access::Read {
+            self.ambushes.note_write(line, access);
+        }
+        if access != Access::Read && self.watchers > 0 {
             self.wake(State::Watching(line));
         }
     }
@@ -190,11 +251,14 @@ impl Scheduler for Priorities {
 
     fn completed(&mut self) {
         self.waits = 0;
+        if self.random.one_in(self.pct.switch_one_in) {
+            self.preempt_at.push(self.step);
+        }
     }
 
     /// A retry loop that never pauses is no livelock if a fair scheduler would end it.
     fn no_progress(&mut self, thread: usize) {
-        self.thaw(u64::MAX);
+        self.thaw_early();
         self.demote(thread);
     }
 }

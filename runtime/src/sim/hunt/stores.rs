@@ -33,15 +33,22 @@ impl StoreBuffers {
     }
 
     /// The older value that `thread` sees, if another's store to this word still waits at `step`.
+    #[inline]
     pub fn stale(&mut self, thread: usize, address: Address, step: u64) -> Option<u64> {
+        if self.0.is_empty() {
+            return None;
+        }
         self.0.retain(|it| it.due > step);
         self.0.iter().find(|it| it.address == address && it.thread != thread).map(|it| it.replaced)
     }
 
     /// An atomic update acts on the word's latest value, and is a fence.
+    #[inline]
     pub fn update(&mut self, thread: usize, line: u32) {
-        self.drain_through(|it| it.address.0 == line);
-        self.drain(thread);
+        if !self.0.is_empty() {
+            self.drain_through(|it| it.address.0 == line);
+            self.drain(thread);
+        }
     }
 
     pub fn drain(&mut self, thread: usize) {
