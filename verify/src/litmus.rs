@@ -55,6 +55,17 @@ struct Round {
     is_filled: bool,
 }
 
+/// A call, with room for its answer.
+///
+/// A round's calls are prepared before the first and looked at after the last. A store waits for only
+/// a few dozen instructions, and even copying a result in between can make the core drain its buffer.
+struct Request {
+    operation: Operation,
+    key: Key,
+    bytes: [u8; 8],
+    is_found: bool,
+}
+
 pub(crate) fn run(case: &Case<'_>) -> Result<Marks, Failure> {
     let rng = &mut Rng::with_seed(case.seed).fork();
     let shape = Shape::new(PAGE_SIZE, 8, 8).capped(one_of(rng, &[16, 16, 32, 64]));
@@ -64,18 +75,27 @@ pub(crate) fn run(case: &Case<'_>) -> Result<Marks, Failure> {
     let store = Store::new(case.arena, config)?;
     let tree = case.protocol.create(&Context::alone(), &store, case.layout, shape)?;
     let rounds = rounds(rng);
+    let longest_delay = one_of(rng, &[128, 128, 1024]);
 
     let start = StartLine::new(2);
     let began = Instant::now();
     let outcome = start.run(&Crew::new(&[&*tree], 2, Wait::Park), |cx| {
         let mut seen = Vec::with_capacity(ROUNDS);
+        let mut delays = Rng::with_seed(case.seed ^ cx.id() as u64).fork();
         for (number, round) in rounds.iter().enumerate() {
+            let steps = PATTERNS[round.pattern].1[cx.id()];
+            let [first, second] = &mut steps.map(|step| Request::new(round, step));
             tree.idle(cx);
             if began.elapsed() > LONGEST || !start.wait(number) {
                 break;
             }
-            let [first, second] = PATTERNS[round.pattern].1[cx.id()];
-            seen.push([round.call(&*tree, cx, first)?, round.call(&*tree, cx, second)?]);
+            // The last to reach the line would otherwise always be a cache miss ahead of the other.
+            for turn in 0..delays.u32(..longest_delay) {
+                std::hint::black_box(turn);
+            }
+            first.make(&*tree, cx)?;
+            second.make(&*tree, cx)?;
+            seen.push([first.effect(), second.effect()]);
         }
         Ok(seen)
     })?;
@@ -109,37 +129,42 @@ fn rounds(rng: &mut Rng) -> Vec<Round> {
     std::iter::successors(Some(first), next).take(ROUNDS).collect()
 }
 
-impl Round {
-    fn call(
-        &self,
-        tree: &dyn Tree<Native>,
-        cx: &Context<Native>,
-        (operation, offset): Step,
-    ) -> Result<Effect, Failure> {
-        let key = self.first_key + offset;
+impl Request {
+    fn new(round: &Round, (operation, offset): Step) -> Self {
+        let key = round.first_key + offset;
         let mut bytes = [0; 8];
-        Ok(match operation {
-            Operation::Put => {
-                Value(key as u32).fill(&mut bytes);
-                tree.put(cx, key, &bytes)?;
-                Effect::Wrote(Some(Value(key as u32)))
-            }
-            Operation::Delete => {
-                tree.delete(cx, key)?;
-                Effect::Wrote(None)
-            }
-            Operation::Scan => {
-                let mut found = None;
-                tree.scan(cx, key, &mut |row| {
-                    found = (row.key == key).then(|| Value::of(row.value));
-                    ControlFlow::Break(())
-                });
-                Effect::Read(found)
-            }
-            _ => Effect::Read(tree.get(cx, key, &mut bytes).map(|_| Value::of(&bytes))),
-        })
+        if operation == Operation::Put {
+            Value(key as u32).fill(&mut bytes);
+        }
+        Self { operation, key, bytes, is_found: false }
     }
 
+    #[inline(always)]
+    fn make(&mut self, tree: &dyn Tree<Native>, cx: &Context<Native>) -> Result<(), Failure> {
+        match self.operation {
+            Operation::Put => _ = tree.put(cx, self.key, &self.bytes)?,
+            Operation::Delete => tree.delete(cx, self.key)?,
+            Operation::Scan => tree.scan(cx, self.key, &mut |row| {
+                self.is_found = row.key == self.key;
+                self.bytes.copy_from_slice(row.value);
+                ControlFlow::Break(())
+            }),
+            _ => self.is_found = tree.get(cx, self.key, &mut self.bytes).is_some(),
+        }
+        Ok(())
+    }
+
+    fn effect(&self) -> Effect {
+        let value = Value::of(&self.bytes);
+        match self.operation {
+            Operation::Put => Effect::Wrote(Some(value)),
+            Operation::Delete => Effect::Wrote(None),
+            _ => Effect::Read(self.is_found.then_some(value)),
+        }
+    }
+}
+
+impl Round {
     fn check(&self, seen: [Effects; 2]) -> Result<(), Failure> {
         let program = PATTERNS[self.pattern].1;
         let explains = |order: &[usize; 4]| {

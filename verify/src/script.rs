@@ -70,7 +70,7 @@ impl Script {
     /// A script whose keys are at most `highest`. It has `least` operations or more, but for one
     /// in 16, which just deletes every row.
     pub(crate) fn new(rng: &mut Rng, highest: Key, least: usize) -> Self {
-        let len = one_of(rng, &[2, 3, 3, 6, 12, 24, 24, 48, 48, 96, 160]);
+        let len = one_of(rng, &[3, 3, 6, 12, 24, 24, 48, 48, 96, 160]);
         let lowest = one_of(rng, &[0, 0, 1000, highest - (len as Key - 1)]);
         let key = |rank: usize| lowest + rank as Key;
         let keys = key(0)..=key(len - 1);

@@ -1,6 +1,7 @@
 //! The engine under random schedules: what it finds, and how it fails.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use smo_runtime::*;
 
@@ -167,4 +168,126 @@ fn an_optimistic_reader_sees_a_torn_change_and_fails_to_validate() {
         .unwrap();
     }
     assert!(torn_reads.peek() > 0);
+}
+
+/// How many of 500 schedules give `outcome`, when each of two threads runs `body` on two words.
+fn times_seen(
+    tune: impl Fn(&mut Pct),
+    outcome: [u64; 2],
+    body: impl Fn(&Thread<Sim>, &[Word<Sim>; 2]) -> u64 + Sync,
+) -> usize {
+    let gives_outcome = |&seed: &u64| {
+        let words = [Word::new(0), Word::new(0)];
+        let results = [AtomicU64::new(0), AtomicU64::new(0)];
+        let mut schedule = Pct::new(seed, 8);
+        tune(&mut schedule);
+        simulate(&Simulation::pct(schedule), Wait::Park, 2, |thread| {
+            results[thread.id()].store(body(&thread, &words), Relaxed);
+        })
+        .unwrap();
+        results.map(AtomicU64::into_inner) == outcome
+    };
+    (0..500).filter(gives_outcome).count()
+}
+
+#[test]
+fn both_loads_miss_the_other_store_only_with_store_buffers_and_no_fence() {
+    let both_miss = |store_steps, between: fn(&Thread<Sim>)| {
+        times_seen(
+            |schedule| schedule.store_steps = store_steps,
+            [0, 0],
+            |thread, words| {
+                words[thread.id()].store(thread, 1);
+                between(thread);
+                words[1 - thread.id()].load(thread)
+            },
+        )
+    };
+    assert!(both_miss(16, |_| {}) > 0);
+    assert_eq!(both_miss(0, |_| {}), 0);
+    assert_eq!(both_miss(16, |thread| thread.fence()), 0);
+    assert_eq!(both_miss(16, |thread| _ = Word::new(0).fetch_add(thread, 1)), 0);
+}
+
+#[test]
+fn stores_drain_in_order_and_their_own_thread_sees_them_at_once() {
+    // The reader's result has the flag in its tens, and the data in its units.
+    let reader_sees = |seen| {
+        times_seen(
+            |schedule| schedule.store_steps = 8,
+            [1, seen],
+            |thread, [data, flag]| {
+                if thread.id() == 1 {
+                    return 10 * flag.load(thread) + data.load(thread);
+                }
+                data.store(thread, 1);
+                flag.store(thread, 1);
+                data.load(thread)
+            },
+        )
+    };
+    let in_order = [0, 1, 11].map(reader_sees);
+    assert!(!in_order.contains(&0), "{in_order:?}");
+    assert_eq!(in_order.iter().sum::<usize>(), 500);
+}
+
+#[test]
+fn a_freeze_outlasts_many_steps_of_another_thread_with_no_preemption() {
+    let stalls = |freeze_one_in| {
+        let tune = |schedule: &mut Pct| {
+            schedule.preemptions = 0;
+            schedule.freeze_one_in = freeze_one_in;
+        };
+        times_seen(tune, [100, 0], |thread, [count, _]| {
+            if thread.id() == 0 {
+                let before = count.load(thread);
+                return count.load(thread) - before;
+            }
+            (0..100).for_each(|_| _ = count.fetch_add(thread, 1));
+            0
+        })
+    };
+    assert_eq!(stalls(0), 0);
+    assert!(stalls(4) > 0);
+}
+
+#[test]
+fn a_held_thread_goes_on_between_two_writes_of_another() {
+    let sees_half = |most_held| {
+        let tune = |schedule: &mut Pct| {
+            schedule.preemptions = 0;
+            schedule.most_held = most_held;
+        };
+        times_seen(tune, [1, 0], |thread, [count, other]| {
+            if thread.id() == 0 {
+                return count.load(thread);
+            }
+            (0..1000).for_each(|_| _ = other.load(thread));
+            count.fetch_add(thread, 1);
+            count.fetch_add(thread, 1);
+            0
+        })
+    };
+    assert_eq!(sees_half(0), 0);
+    assert!(sees_half(1) > 0);
+}
+
+#[test]
+fn a_thread_that_is_frozen_or_held_goes_on_when_the_others_need_it() {
+    for (seed, wait) in (0..300).zip(WAITS.into_iter().cycle()) {
+        let latch = latch(0);
+        let word = Word::new(0);
+        let mut schedule = Pct::new(seed, 100);
+        schedule.freeze_one_in = 2;
+        schedule.most_held = 3;
+        schedule.store_steps = 4096;
+        simulate(&Simulation::pct(schedule), wait, 3, |thread| {
+            for _ in 0..3 {
+                let _held = latch.exclusive(&thread);
+                word.store(&thread, word.load(&thread) + 1);
+            }
+        })
+        .unwrap();
+        assert_eq!(word.peek(), 9);
+    }
 }

@@ -42,14 +42,18 @@ impl Outage {
         );
         // Otherwise one write takes all the mtrs of an SMO, and no cut falls between them.
         settings.write_through = aim != Aim::AtOnce;
-        let tears_a_page = aim == Aim::AtOnce && below(rng, 3) == 0;
+        let tears_a_page = aim == Aim::AtOnce && rng.bool();
+        if tears_a_page {
+            // Only a checkpoint writes pages.
+            settings.log_bytes = 512;
+        }
         let fuse = match aim {
             Aim::AtOnce if tears_a_page => Fuse { calls: below(rng, 4), file: Some(FileId::Data) },
             Aim::AtOnce => Fuse { calls: below(rng, 12), file: None },
             Aim::Smo | Aim::OverlappingSmos => Fuse { calls: below(rng, 8), file: None },
             Aim::OvertakingSmo => Fuse { calls: below(rng, 2), file: None },
         };
-        let relapses = one_of(rng, if tears_a_page { &[1, 1, 2] } else { &[0, 0, 0, 0, 1, 2] });
+        let relapses = one_of(rng, if tears_a_page { &[1, 2, 3] } else { &[0, 0, 0, 0, 1, 2] });
         Self {
             settings,
             transaction_len: one_of(rng, &[1, 1, 1, 4, 32]),
@@ -77,5 +81,5 @@ fn ending(rng: &mut Rng) -> Ending {
 fn relapse(rng: &mut Rng) -> Fuse {
     let files = [FileId::Control, FileId::Data, FileId::Doublewrite].map(Some);
     let file = one_of(rng, &[None, None, files[0], files[1], files[2], files[2]]);
-    Fuse { calls: below(rng, if file.is_some() { 5 } else { 28 }), file }
+    Fuse { calls: below(rng, if file.is_some() { 4 } else { 28 }), file }
 }
