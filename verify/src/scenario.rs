@@ -13,8 +13,10 @@ use crate::plant::Plant;
 use crate::script::{Script, below, one_of};
 
 const PAGE_SIZE: usize = 4096;
-/// More than any script needs, and yet under a huge page, which each trial would have to clear.
+/// More than any script needs with a few workers.
 const PAGES: u32 = 480;
+/// Each worker of a crowd may keep pages of its own in reserve.
+const PAGES_OF_A_CROWD: u32 = 3 * PAGES;
 /// About how many scheduling points an operation passes.
 const STEPS_PER_OPERATION: u64 = 60;
 
@@ -36,6 +38,7 @@ struct Cast {
     /// How many threads the schedule may hold in ambush.
     most_held: usize,
     least_operations: usize,
+    pages: u32,
 }
 
 impl Cast {
@@ -44,16 +47,26 @@ impl Cast {
             // More than any table with a place for each thread is likely to have, and work for all.
             0 => {
                 let workers = 33 + below(rng, 8);
-                Self { workers, most_held: one_of(rng, &[0, 2]), least_operations: 8 * workers }
+                Self {
+                    workers,
+                    most_held: one_of(rng, &[0, 2]),
+                    least_operations: 8 * workers,
+                    pages: PAGES_OF_A_CROWD,
+                }
             }
             // Three workers stay free to collide, for long enough that what a held one saw is reused.
             1..14 => {
                 let most_held = one_of(rng, &[2, 3, 5]);
-                Self { workers: most_held + 3, most_held, least_operations: 160 }
+                Self { workers: most_held + 3, most_held, least_operations: 160, pages: PAGES }
             }
             _ => {
                 let workers = one_of(rng, &[2, 2, 3, 3, 4, 4, 4, 6, 8]);
-                Self { workers, most_held: 0, least_operations: one_of(rng, &[0, 120]) }
+                Self {
+                    workers,
+                    most_held: 0,
+                    least_operations: one_of(rng, &[0, 120]),
+                    pages: PAGES,
+                }
             }
         }
     }
@@ -70,7 +83,7 @@ impl Scenario {
         let shape = shape(rng);
         let cast = Cast::new(rng);
         let workers = cast.workers;
-        let mut store = StoreConfig::new(PAGE_SIZE, PAGES, workers);
+        let mut store = StoreConfig::new(PAGE_SIZE, cast.pages, workers);
         // Small extents keep the pools near empty, and have freed pages used again soon.
         store.expected = 0;
         store.extent = one_of(rng, &[1, 1, 2, 4]);

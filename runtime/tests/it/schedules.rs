@@ -199,7 +199,10 @@ fn both_loads_miss_the_other_store_only_with_store_buffers_and_no_fence() {
             |thread, words| {
                 words[thread.id()].store(thread, 1);
                 between(thread);
-                words[1 - thread.id()].load(thread)
+                let seen = words[1 - thread.id()].load(thread);
+                // A scheduling point before the thread's exit, which drains its buffer.
+                thread.compute(Work::default());
+                seen
             },
         )
     };

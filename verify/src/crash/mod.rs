@@ -27,8 +27,8 @@ use crate::script::Action;
 
 /// The calls that first write the control file. Before them there is no store to recover.
 const FOUNDING_CALLS: usize = 2;
-/// Frames for a scenario's store and the file's growth past it: just under a huge page.
-const RECOVERY_BYTES: u64 = 2_080_000;
+/// Frames for any scenario's store, and the file's growth past it.
+const RECOVERY_BYTES: u64 = 8 << 20;
 
 pub(crate) fn run(case: &Case<'_>, lie: Lie) -> Result<Marks, Failure> {
     let scenario = Scenario::new(case.seed);
