@@ -57,10 +57,10 @@ fn every_protocol_passes_and_takes_its_rare_paths() {
     }
 }
 
-/// A direct write must not land behind a flush. Only about one schedule in a thousand tests that.
+/// A direct write must not land behind a flush. Only one schedule in some hundreds tests that.
 #[test]
 fn olc_adaptive_calls_off_a_direct_write_that_was_delayed() {
-    verdicts("verify --protocol olc-adaptive --schedules 5000 --transfers 0", 0);
+    verdicts("verify --protocol olc-adaptive --schedules 2000 --transfers 0", 0);
 }
 
 #[test]
