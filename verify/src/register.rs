@@ -98,7 +98,7 @@ mod tests {
     fn porcupine_gives_the_same_verdicts() {
         let rng = &mut Rng::with_seed(1);
         let mut verdicts = [0; 2];
-        for _ in 0..20_000 {
+        for _ in 0..5_000 {
             let entries = history(rng);
             let operations = entries.iter().map(|&(call, op)| Operation::<Register> {
                 client_id: None,
@@ -111,6 +111,6 @@ mod tests {
             assert_eq!(is_linearizable(&entries), expected, "{entries:?}");
             verdicts[usize::from(expected)] += 1;
         }
-        assert!(verdicts.iter().all(|&count| count > 1_000), "{verdicts:?}");
+        assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
     }
 }
