@@ -24,12 +24,27 @@ pub struct StoreConfig {
     pub extent: u32,
     /// How many threads may use it. Their ids are below this.
     pub threads: usize,
+    /// The most buffers for writes that a tree may have. Tests allow few, so that a handful of
+    /// threads use them all, as otherwise only dozens would.
+    pub most_buffers: usize,
 }
 
 impl StoreConfig {
     /// A store of at most `capacity` pages, all of them expected to be used.
     pub fn new(page_size: usize, capacity: u32, threads: usize) -> Self {
-        Self { page_size, capacity, expected: capacity, extent: 64, threads }
+        Self {
+            page_size,
+            capacity,
+            expected: capacity,
+            extent: 64,
+            threads,
+            most_buffers: usize::MAX,
+        }
+    }
+
+    /// The buffers that a tree can use: every thread may be flushing one while one more takes writes.
+    pub fn buffers(&self) -> usize {
+        (self.threads + 1).min(self.most_buffers)
     }
 
     /// The memory that each page takes, with its latch.

@@ -34,13 +34,14 @@ impl Protocol for AdaptiveProtocol {
     fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, _: &Options) -> Box<dyn Tree<R>> {
         let shape = *pages.shape();
         let threads = pages.store().config().threads;
+        let segments = pages.store().config().buffers();
         let segment = shape
             .record_cap
             .map_or(SEGMENT_ENTRIES, |cap| cap.min(SEGMENT_ENTRIES).next_power_of_two());
         Box::new(Adaptive {
             tree: Olc { pages },
             switch: Switch::new(threads, segment),
-            ring: Ring::new(threads, segment, shape.value_size),
+            ring: Ring::new(segments, segment, shape.value_size),
             workspaces: PerThread::new(threads, || Locked::new(ring_latch(), Workspace::default())),
         })
     }

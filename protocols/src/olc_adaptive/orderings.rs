@@ -11,7 +11,7 @@ const WRONG: &str = "a write was read with a value that was never its key's";
 
 /// A closed ring of two segments, each of one entry.
 fn closed() -> Ring<Loom> {
-    Ring::new(1, 1, size_of::<Key>())
+    Ring::new(2, 1, size_of::<Key>())
 }
 
 fn open() -> Ring<Loom> {

@@ -37,9 +37,9 @@ pub(super) struct Ring<R: Runtime> {
 }
 
 impl<R: Runtime> Ring<R> {
-    /// A closed ring, whose segments hold a power of two of entries.
-    pub(super) fn new(threads: usize, segment: usize, value_size: usize) -> Self {
-        let segments = (threads + 1).next_power_of_two().min(MOST_SEGMENTS);
+    /// A closed ring of about this many segments, which each hold a power of two of entries.
+    pub(super) fn new(segments: usize, segment: usize, value_size: usize) -> Self {
+        let segments = segments.next_power_of_two().min(MOST_SEGMENTS);
         let span = |_| {
             CachePadded::new(KeySpan {
                 low: Word::default(),

@@ -69,8 +69,7 @@ pub(super) struct Buffers<R: Runtime> {
 }
 
 impl<R: Runtime> Buffers<R> {
-    /// Every thread may be flushing a buffer while one more takes writes.
-    pub(super) fn new(threads: usize, capacity: usize, value_size: usize) -> Self {
+    pub(super) fn new(threads: usize, buffers: usize, capacity: usize, value_size: usize) -> Self {
         let buffer = |index: usize| Buffer {
             latch: Latch::new(LatchId::new(Class::Buffer, index as u32 + 1)),
             position: CachePadded::default(),
@@ -82,7 +81,7 @@ impl<R: Runtime> Buffers<R> {
             entries: Entries::new(capacity, value_size),
         };
         Self {
-            all: (0..MOST_BUFFERS.min(threads + 1)).map(buffer).collect(),
+            all: (0..MOST_BUFFERS.min(buffers)).map(buffer).collect(),
             capacity,
             current: CachePadded::new(Word::new(Turn(Turn::NONE).followed_by(0).0)),
             live: CachePadded::new(Word::new(1)),
@@ -195,7 +194,7 @@ mod tests {
     fn a_new_turns_floor_is_above_every_tag_left_in_its_buffer() {
         let mut reuses = 0;
         for seed in 0..200 {
-            let buffers = Buffers::<Sim>::new(2, 4, 8);
+            let buffers = Buffers::<Sim>::new(2, 3, 4, 8);
             let version = Word::new(1);
             let owner = Task::new("owner", Role::Worker, |thread| {
                 assert!(buffers.begin_turn(&thread, Turn(Turn::NONE).followed_by(2), &version));

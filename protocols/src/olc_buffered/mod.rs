@@ -41,9 +41,9 @@ impl Protocol for BufferedProtocol {
         let threads = pages.store().config().threads;
         let id = LatchId::new(Class::Buffer, 0);
         Box::new(Buffered {
-            tree: Olc { pages },
             buffers: Buffers::new(
                 threads,
+                pages.store().config().buffers(),
                 BUFFER_ENTRIES.min(shape.record_cap.unwrap_or(usize::MAX)),
                 shape.value_size,
             ),
@@ -51,6 +51,7 @@ impl Protocol for BufferedProtocol {
             tombstones: Locked::new(id, Vec::new()),
             bulk: options.is("flush", "bulk"),
             workspaces: PerThread::new(threads, || Locked::new(id, Workspace::default())),
+            tree: Olc { pages },
         })
     }
 }

@@ -25,7 +25,7 @@ fn empty() -> Model {
     let id = LatchId::new(Class::Buffer, 0);
     Buffered {
         tree: Olc { pages: store.create_index(&Context::alone(), shape).unwrap() },
-        buffers: Buffers::new(THREADS, 2, shape.value_size),
+        buffers: Buffers::new(THREADS, THREADS + 1, 2, shape.value_size),
         version: CachePadded::new(Word::new(1)),
         tombstones: Locked::new(id, Vec::new()),
         bulk: false,
