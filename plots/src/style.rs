@@ -60,7 +60,7 @@ impl Style {
     pub(crate) const FAILED_ATTEMPTS: Self =
         Self::plain((RGBColor(0xf0, 0xe4, 0x42), Marker::Circle));
     pub(crate) const WAKING: Self = Self::plain((RGBColor(0x8c, 0x5a, 0x2b), Marker::Circle));
-    pub(crate) const HARNESS: Self = Self::plain((RGBColor(0x99, 0x99, 0x99), Marker::Circle));
+    pub(crate) const HARNESS: Self = Self::plain((RGBColor(0xbb, 0xe3, 0xd0), Marker::Circle));
     pub(crate) const IDLE: Self = Self::plain((RGBColor(0xee, 0xee, 0xee), Marker::Circle));
 
     /// The style of a protocol, whatever its options. `all` are the protocols shown beside it.

@@ -39,9 +39,12 @@ impl Spread {
         (self.high - self.low) / 2.0
     }
 
-    /// Its two ends, with the digits that its width supports.
+    /// Its two ends, rounded outwards to the digits that its width supports.
     pub fn rounded(self) -> [f64; 2] {
-        [self.low, self.high].map(|end| format::supported(end, self.half_width()))
+        let step = |end| format::supported_step(end, self.half_width());
+        let low = (self.low / step(self.low)).floor() * step(self.low);
+        let high = (self.high / step(self.high)).ceil() * step(self.high);
+        [low, high]
     }
 }
 

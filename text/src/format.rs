@@ -28,15 +28,20 @@ pub fn number(value: f64) -> String {
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
-/// `value`, rounded to the first digit that an error of `spread` leaves in doubt, and to at most
+/// `value`, rounded to the first digit that an error of `spread` leaves in doubt, but to two or
 /// three digits: 1,234,567 ± 40,000 is 1,230,000, and ± 400,000 it is 1,200,000.
 pub fn supported(value: f64, spread: f64) -> f64 {
+    let step = supported_step(value, spread);
+    (value / step).round() * step
+}
+
+/// The unit of the last digit that [`supported`] keeps.
+pub fn supported_step(value: f64, spread: f64) -> f64 {
     if value == 0.0 || !value.is_finite() {
-        return value;
+        return 1.0;
     }
     let first = value.abs().log10().floor();
-    let step = 10f64.powf(spread.log10().floor().max(first - 2.0).min(first));
-    (value / step).round() * step
+    10f64.powf(spread.log10().floor().max(first - 2.0).min(first - 1.0))
 }
 
 /// `512 B`, `16 KiB`, `1.5 GiB`.
@@ -112,7 +117,7 @@ mod tests {
         assert_eq!([0.0, 0.0004, 0.004, 0.12].map(percent), ["0%", "<0.1%", "0.4%", "12%"]);
         assert_eq!([0.031, 1.0, 16.24, 1500.0].map(ratio), ["0.031×", "1.00×", "16.2×", "1,500×"]);
         let spreads = [0.0, 40e3, 400e3, 40e6];
-        assert_eq!(spreads.map(|it| supported(1_234_567.0, it)), [1.23e6, 1.23e6, 1.2e6, 1e6]);
+        assert_eq!(spreads.map(|it| supported(1_234_567.0, it)), [1.23e6, 1.23e6, 1.2e6, 1.2e6]);
         assert_eq!([512, 16_384, 3 << 29].map(bytes), ["512 B", "16 KiB", "1.5 GiB"]);
         assert_eq!(
             [0.3, 40.0, 4_100.0, 999_900.0, 12e9].map(nanos),

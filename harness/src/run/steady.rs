@@ -3,9 +3,10 @@
 //! They only fill in settings that the user could have given, so a result's settings, given as
 //! flags, make the same run again.
 
+use smo_store::Shape;
 use smo_workloads::{Start, Steady, TableMix, builtins};
 
-use super::job::{Job, RowJob};
+use super::job::Job;
 use super::settings::{Fill, Settings, TreeSettings, Warmup};
 
 /// The page size that the usual numbers of events are for.
@@ -33,34 +34,38 @@ pub(super) fn settings(settings: &Settings, job: &Job, threads: usize) -> Option
         timing.batch.get_or_insert(steady.batch);
     }
 
-    match (steady.start, job) {
-        (Start::Table { rows, record_cap }, _) => {
-            workload.rows = Some(rows);
+    let usual_rows = match steady.start {
+        Start::Appended(rows) => Some(rows),
+        Start::Scattered(rows) => {
+            tree.fill.get_or_insert(Fill::Random);
+            tree.inner_fill.get_or_insert(Fill::Random);
+            Some(rows)
+        }
+        Start::LeafEach => {
+            tree.inner_fill.get_or_insert(Fill::Random);
+            None
+        }
+        Start::Table { rows, record_cap } => {
             tree.record_cap = tree.record_cap.or(record_cap);
+            Some(rows)
         }
-        (Start::LeafEach, _) => _ = tree.inner_fill.get_or_insert(Fill::Random),
-        (Start::Appended(rows) | Start::Scattered(rows), Job::Rows(job)) => {
-            if let Start::Scattered(_) = steady.start {
-                tree.fill.get_or_insert(Fill::Random);
-                tree.inner_fill.get_or_insert(Fill::Random);
-            }
-            let distinct_keys = workload.key_range.unwrap_or(u64::MAX);
-            workload.rows = Some(for_three_levels(rows, job, tree).min(distinct_keys));
-        }
-        (_, Job::Table(_)) => unreachable!("a table's workload starts from a table"),
-    }
+    };
+    // Half of a range stays free, or no put would insert.
+    let most_rows = workload.key_range.map_or(u64::MAX, |range| range / 2);
+    workload.rows = usual_rows.map(|rows| for_three_levels(rows, job.shape(), tree).min(most_rows));
     Some(settings)
 }
 
-fn of_workload(name: &str) -> Option<Steady> {
+pub(super) fn of_workload(name: &str) -> Option<Steady> {
     let builtin = builtins().iter().find(|builtin| builtin.name == name);
     builtin.map(|builtin| builtin.steady).or(TableMix::named(name).map(TableMix::steady))
 }
 
 /// `usual` rows, halved until they fit and doubled until they need a third level. No protocol's
 /// tag is counted, so all get the same rows.
-fn for_three_levels(usual: u64, job: &RowJob, tree: &TreeSettings) -> u64 {
-    let [per_leaf, fan_out] = tree.capacities(&job.shape);
+fn for_three_levels(usual: u64, mut shape: Shape, tree: &TreeSettings) -> u64 {
+    shape.record_cap = tree.record_cap;
+    let [per_leaf, fan_out] = tree.capacities(&shape);
     let per_leaf = tree.fill.unwrap_or(Fill::FULL).mean_of(per_leaf) as u64;
     let fan_out = tree.inner_fill.unwrap_or(Fill::FULL).mean_of(fan_out) as u64;
     let mut rows = usual;

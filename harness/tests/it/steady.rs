@@ -82,12 +82,29 @@ fn a_counted_warm_up_gives_every_protocol_the_same_rows_and_a_timed_one_is_doubt
 
 #[test]
 fn a_run_of_start_up_says_so_and_the_flags_that_it_names_mend_it() {
-    let flags = "--simulate --protocol olc --workload random --threads 32 --page-size 4KiB";
-    let short = run(&format!("{flags} --events 10k"));
-    assert_eq!(short.steady, Some(false));
-    assert!(warns(&short, "Leave out --rows, --events and --time"), "{:?}", short.warnings);
-    let default = run(&flags.replace("32", "8"));
-    assert!(default.steady == Some(true) && !warns(&default, "steady"));
+    const RANDOM: &str = "--simulate --workload random --page-size 4KiB --threads 8 --rows 50k";
+    for (flags, symptom) in [
+        ("--protocol olc --events 2k", "above its first half's"),
+        ("--protocol olc --fill 50 --events 10k", "yet 0 split"),
+        ("--protocol olc --time 300us --warmup-time 1us", "above its first half's"),
+    ] {
+        let short = run(&format!("{RANDOM} {flags}"));
+        assert!(short.steady == Some(false) && warns(&short, symptom), "{:?}", short.warnings);
+        let warning = short.warnings.iter().find(|it| it.contains("not steady")).unwrap();
+        let (_, mend) = warning.split_once("or add: ").unwrap();
+        let mended = run(&format!("{RANDOM} {flags} {mend}"));
+        assert_eq!(mended.steady, Some(true), "{mend}: {:?}", mended.warnings);
+    }
+}
+
+/// A few workers flush at an even pace from start to end, and twice the events would keep twice as
+/// many busy.
+#[test]
+fn a_run_that_fills_too_few_buffers_is_not_steady() {
+    let result = run(
+        "--simulate --protocol olc-buffered --workload random --threads 32 --rows 100k --events 8k",
+    );
+    assert_eq!(result.steady, Some(false));
 }
 
 /// A third of these writes are in buffers at any time, and the run's only true drift is its idle end.

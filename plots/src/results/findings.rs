@@ -77,12 +77,12 @@ fn limits(top: &[Entry]) -> Vec<String> {
     let slowest = top.iter().min_by(by_tps);
     let fastest = top.iter().max_by(by_tps).filter(|_| top.len() > 1);
     let rank = if top.len() > 1 { ", the slowest," } else { "" };
-    let named = |(track, result): &Entry| {
+    let named = |(track, result): &Entry, rank: &str| {
         let limit = &result.bottleneck;
-        (!limit.is_empty()).then(|| format!("what limits {} is that {limit}", track.name))
+        (!limit.is_empty()).then(|| format!("what limits {}{rank} is that {limit}", track.name))
     };
-    let of_slowest = slowest.and_then(|it| named(it).or_else(|| longest_wait(it, rank)));
-    fastest.and_then(named).into_iter().chain(of_slowest).collect()
+    let of_slowest = slowest.and_then(|it| named(it, rank).or_else(|| longest_wait(it, rank)));
+    fastest.and_then(|it| named(it, "")).into_iter().chain(of_slowest).collect()
 }
 
 /// All that a result tells if it names no bottleneck.

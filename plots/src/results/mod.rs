@@ -115,5 +115,8 @@ fn caption(results: &[&RunResult], metric: Metric) -> String {
     if results.iter().any(is_crowded) {
         caption += " Some runs had more threads than cores.";
     }
+    if results.iter().any(|result| result.steady == Some(false)) {
+        caption += " Some runs were not steady.";
+    }
     caption
 }

@@ -104,7 +104,10 @@ fn protocols_whose_intervals_overlap_are_level_and_their_limits_are_named() {
     let findings = findings(&results, &PlotOptions::default());
     let level = "olc is level with blink for the highest TPS: 1,200,000, 12× that of classic.";
     assert!(findings[0].ends_with(level), "{findings:?}");
-    assert!(findings[3].ends_with("what limits classic is that classic is slow."), "{findings:?}");
+    assert!(
+        findings[3].ends_with("what limits classic, the slowest, is that classic is slow."),
+        "{findings:?}"
+    );
 }
 
 #[test]

@@ -14,9 +14,9 @@ fn exported(format: &str) -> Value {
 #[test]
 fn the_summary_gives_the_ratio_to_classic() {
     let expected = "\
-workload  threads  protocol      TPS  range of repeats   P95  TPS / classic  95% interval of TPS  note
-tail            2  classic   310,000      312k to 320k  8 µs          1.00×         270k to 370k  level with blink
-tail            2  blink     600,000      625k to 781k  4 µs             2×           200k to 3M  level with classic
+workload  threads  protocol      TPS  range of repeats     P95  TPS / classic  95% interval of TPS  note
+tail            2  classic   310,000      312k to 320k  7.9 µs          1.00×         270k to 370k  level with blink
+tail            2  blink     630,000      625k to 781k    4 µs             2×         160k to 2.9M  level with classic
 ";
     assert_eq!(summary(&sample()).to_string(), expected);
 }

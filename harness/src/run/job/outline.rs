@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smo_protocols::{Background, Survey, Tree};
 use smo_results::{RunConfig, RunResult, Setting, TreeShape};
 use smo_runtime::Runtime;
-use smo_store::Store;
+use smo_store::{Shape, Store};
 use smo_workloads::Spec;
 
 use crate::run::driver::Transactions;
@@ -26,6 +26,8 @@ pub(crate) trait Outline {
     fn max_events(&self) -> u64;
     /// Whether its transactions change the trees.
     fn writes(&self) -> bool;
+    /// Of the tree that its result describes, without the protocol's tag.
+    fn shape(&self) -> Shape;
     /// How many trees it makes.
     fn trees(&self) -> u64;
     /// An estimate of the pages in use after this many transactions, which never falls as they rise.

@@ -8,15 +8,14 @@ use super::account::Readings;
 use crate::run::config::Config;
 use crate::run::settings::Platform;
 
-/// A loss of a smaller share of the time is no limit, unless the work's share is smaller still.
+/// A loss of a smaller share of the time is no limit, so long as the work takes half.
 const NOTABLE: f64 = 0.2;
 
 #[derive(Clone, Copy)]
-enum Limit {
+enum Part {
     Work,
-    Waiting(Class),
-    /// Of a class of latch, or of the other shared words.
-    Transfers(Option<Class>),
+    Waiting,
+    Transfers,
     FailedAttempts,
     Waking,
     Harness,
@@ -26,48 +25,72 @@ enum Limit {
 
 /// Such as "the index latch's cache line moves between dies: 61% of the time".
 pub(super) fn sentence(config: &Config, readings: &Readings<'_>, time: &TimeSpent) -> String {
-    let (limit, ns) = find(readings, time);
-    let share = percent(ns as f64 / readings.thread_ns.max(1) as f64);
-    let cause = match limit {
-        Limit::Work => "the workers are busy with the operations themselves".into(),
-        Limit::Waiting(class) => format!("workers wait for {}", awaited(class)),
-        Limit::Transfers(class) => format!("{} between {}", moving(class), widest_gap(config)),
-        Limit::FailedAttempts => "attempts meet a writer and start again".into(),
-        Limit::Waking => "workers wake those who sleep on a latch".into(),
-        Limit::Harness if 2 * readings.overhead.claim_ns > ns => {
-            "workers queue at the harness's shared counter".into()
+    let share = |ns: u64| percent(ns as f64 / readings.thread_ns.max(1) as f64);
+    let on_core_ns = readings.thread_ns - time.waiting - time.idle;
+    // Waits then mostly stand for a thread that has no core, so they name no cause.
+    if 2 * readings.core_ns <= readings.thread_ns && 2 * on_core_ns >= readings.core_ns {
+        let cores = plural(config.settings.platform.cores(), "core");
+        let without = share(readings.thread_ns - readings.core_ns);
+        return format!(
+            "{} threads take turns on {cores}, and so have none: {without} of the time",
+            config.threads
+        );
+    }
+    let (part, ns) = greatest_part(readings, time);
+    let classes = Class::ALL.iter().copied();
+    // One class of latch, and the whole part beside it if the others matter too.
+    let of_class = |cause: String, class_ns: u64, whole: &str| match 10 * ns.abs_diff(class_ns) {
+        others if others < readings.thread_ns => {
+            format!("{cause}: {} of the time", share(class_ns))
         }
-        Limit::Harness => "the harness makes and times the operations".into(),
-        Limit::Ordering => "the harness holds writes back for an earlier one of their key".into(),
-        Limit::Idle if config.settings.timing.rate.is_some() => {
-            "workers wait for transactions to arrive".into()
-        }
-        Limit::Idle if config.lacks_cores() => {
-            let cores = plural(config.settings.platform.cores(), "core");
-            format!("{} threads take turns on {cores}", config.threads)
-        }
-        Limit::Idle => "workers have nothing left to do while others finish".into(),
+        _ => format!("{cause}: {} of the time, of {} in all {whole}", share(class_ns), share(ns)),
     };
-    format!("{cause}: {share} of the time")
+    let cause = match part {
+        Part::Waiting => {
+            let waits = classes.map(|class| (readings.tally.wait_ns(class), class));
+            let (class_ns, class) = waits.max().expect("there are classes");
+            return of_class(format!("workers wait for {}", awaited(class)), class_ns, "waits");
+        }
+        Part::Transfers => {
+            let words = classes.map(Some).chain([None]);
+            let transfers = words.map(|class| (readings.tally.transfer_ns(class), class));
+            let (class_ns, class) = transfers.max().expect("there are classes");
+            let cause = format!("{} between {}", moving(class), widest_gap(config));
+            return of_class(cause, class_ns.min(ns), "transfers");
+        }
+        Part::Work => "the workers are busy with the operations themselves",
+        Part::FailedAttempts => "attempts meet a writer and start again",
+        Part::Waking => "workers wake those who sleep on a latch",
+        Part::Harness if 2 * readings.overhead.claim_ns > ns => {
+            "workers queue at the harness's shared counter"
+        }
+        Part::Harness => "the harness makes and times the operations",
+        Part::Ordering => "the harness holds writes back for an earlier one of their key",
+        Part::Idle if config.settings.timing.rate.is_some() => {
+            "workers wait for transactions to arrive"
+        }
+        Part::Idle if config.lacks_cores() => "workers have no core, or nothing left to do",
+        Part::Idle => "workers have nothing left to do while others finish",
+    };
+    format!("{cause}: {} of the time", share(ns))
 }
 
-fn find(readings: &Readings<'_>, time: &TimeSpent) -> (Limit, u64) {
-    let tally = readings.tally;
+fn greatest_part(readings: &Readings<'_>, time: &TimeSpent) -> (Part, u64) {
     let ordering_ns = readings.overhead.order_wait_ns.min(time.harness);
-    let classes = Class::ALL.iter().copied();
-    let waits = classes.clone().map(|class| (Limit::Waiting(class), tally.wait_ns(class)));
-    let words = classes.map(Some).chain([None]);
-    let transfers = words.map(|class| (Limit::Transfers(class), tally.transfer_ns(class)));
-    let others = [
-        (Limit::FailedAttempts, time.failed_attempts),
-        (Limit::Waking, time.waking),
-        (Limit::Harness, time.harness - ordering_ns),
-        (Limit::Ordering, ordering_ns),
-        (Limit::Idle, time.idle),
+    let losses = [
+        (Part::Waiting, time.waiting),
+        (Part::Transfers, time.transfers.unwrap_or(0)),
+        (Part::FailedAttempts, time.failed_attempts),
+        (Part::Waking, time.waking),
+        (Part::Harness, time.harness - ordering_ns),
+        (Part::Ordering, ordering_ns),
+        (Part::Idle, time.idle),
     ];
-    let least_ns = ((NOTABLE * readings.thread_ns as f64) as u64).min(time.work);
-    let worst = waits.chain(transfers).chain(others).max_by_key(|&(_, ns)| ns);
-    worst.filter(|&(_, ns)| ns > least_ns).unwrap_or((Limit::Work, time.work))
+    let is_notable = |&(_, ns): &(Part, u64)| {
+        ns as f64 >= NOTABLE * readings.thread_ns as f64 || 2 * time.work < readings.thread_ns
+    };
+    let worst = losses.into_iter().max_by_key(|&(_, ns)| ns);
+    worst.filter(is_notable).unwrap_or((Part::Work, time.work))
 }
 
 fn awaited(class: Class) -> String {

@@ -4,7 +4,6 @@ use smo_results::{Doubt, RunResult, Warning};
 use smo_runtime::Count;
 use smo_text::format::{count, nanos, number, percent};
 
-use super::steadiness;
 use crate::run::counters::{Counted, Gauge};
 
 /// The harness's share of a latency above which the tree's own speed is understated.
@@ -36,8 +35,7 @@ pub(super) fn of(result: &RunResult) -> Vec<Warning> {
         (Doubt::SmallTree, small_classic),
         (Doubt::DebugBuild, debug_build),
     ];
-    let warning = |(doubt, check): (Doubt, Check)| Some(doubt.because(check(result)?));
-    steadiness::warning(result).into_iter().chain(checks.into_iter().filter_map(warning)).collect()
+    checks.into_iter().filter_map(|(doubt, check)| Some(doubt.because(check(result)?))).collect()
 }
 
 fn overload(result: &RunResult) -> Option<String> {

@@ -51,7 +51,7 @@ impl Outcome {
         result.percentiles = percentiles(&config.settings.timing.percentiles);
         result.latency_curve = percentiles(&CURVE_PERCENTILES);
         let early = timed.workers.iter().map(|worker| worker.headway.by(timed.elapsed_ns / 2));
-        steadiness::judge(early.sum(), &mut result);
+        steadiness::note_drift(early.sum(), &mut result);
         result.timeline = match timed.intervals.as_slice() {
             [] => all.timeline.clone().intervals(timed.elapsed_ns),
             asked => asked

@@ -54,7 +54,7 @@ pub(crate) fn silently(config: &Config, arena: &Arena) -> Result<RunResult> {
 pub(crate) fn join(repeats: Vec<RunResult>) -> RunResult {
     let drift = steadiness::mean_drift(&repeats);
     let mut result = RunResult::from_repeats(repeats).expect("a run has a repeat");
-    steadiness::set(drift, &mut result);
+    steadiness::judge(drift, &mut result);
     result.warn(doubts::of(&result));
     result
 }

@@ -95,6 +95,10 @@ impl Outline for RowJob {
         self.workload.has_writes()
     }
 
+    fn shape(&self) -> Shape {
+        self.shape
+    }
+
     fn trees(&self) -> u64 {
         1
     }

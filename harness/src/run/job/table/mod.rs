@@ -7,6 +7,7 @@ mod statements;
 
 pub(crate) use loaded::LoadedTable;
 use smo_results::RunConfig;
+use smo_store::Shape;
 use smo_tables::Options;
 use smo_text::{name_of, require};
 use smo_workloads::{MAX_COUNT, TableMix, TableWorkload};
@@ -25,6 +26,7 @@ const UNDO_BYTES: u64 = 32 << 20;
 pub(crate) struct TableJob {
     workload: TableWorkload,
     options: Options,
+    clustered: Shape,
     range: u32,
     load: Load,
     pages: u64,
@@ -60,7 +62,8 @@ impl TableJob {
             let leaves = (2 * u64::from(workload.rows())).div_ceil(per_leaf);
             pages += leaves + leaves.div_ceil((fan_out / 2).max(2) - 1);
         }
-        Ok(Self { workload, options, range, load: load.unwrap_or_default(), pages })
+        let [clustered, _] = options.shapes(tree.page_size);
+        Ok(Self { workload, options, clustered, range, load: load.unwrap_or_default(), pages })
     }
 }
 
@@ -93,6 +96,10 @@ impl Outline for TableJob {
 
     fn writes(&self) -> bool {
         matches!(self.workload.mix(), TableMix::ReadWrite | TableMix::Transfer)
+    }
+
+    fn shape(&self) -> Shape {
+        self.clustered
     }
 
     fn trees(&self) -> u64 {
