@@ -46,30 +46,28 @@ fn can_finish(left: &[Entry], value: Value) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::HashSet;
+
     use fastrand::Rng;
-    use porcupine_rs::{Model, Operation, check_operations};
 
     use super::*;
     use crate::call::{self, Call};
 
-    #[derive(Clone, Debug)]
-    struct Register;
-
-    impl Model for Register {
-        type State = Option<Value>;
-        type Op = Effect;
-        type Metadata = ();
-
-        fn init() -> Self::State {
-            None
-        }
-
-        fn step(row: &Self::State, effect: &Effect) -> (bool, Self::State) {
-            match *effect {
-                Effect::Wrote(value) => (true, value),
-                Effect::Read(value) => (value == *row, *row),
-            }
-        }
+    /// The definition itself: tries each call that may come next. `done` has a bit for each call.
+    fn can_be_ordered(
+        entries: &[Entry],
+        done: u32,
+        row: Option<Value>,
+        tried: &mut HashSet<(u32, Option<u32>)>,
+    ) -> bool {
+        let left = || entries.iter().enumerate().filter(|(at, _)| done >> at & 1 == 0);
+        let Some(first_end) = left().map(|(_, (call, _))| call.ended).min() else { return true };
+        tried.insert((done, row.map(|value| value.0)))
+            && left().filter(|(_, (call, _))| call.began <= first_end).any(|(at, (_, effect))| {
+                let (Effect::Wrote(next) | Effect::Read(next)) = *effect;
+                (matches!(effect, Effect::Wrote(_)) || next == row)
+                    && can_be_ordered(entries, done | 1 << at, next, tried)
+            })
     }
 
     /// Calls that take effect one at a time, but for a read now and then that sees some other row.
@@ -95,19 +93,12 @@ mod tests {
     }
 
     #[test]
-    fn porcupine_gives_the_same_verdicts() {
+    fn a_search_of_every_order_gives_the_same_verdicts() {
         let rng = &mut Rng::with_seed(1);
         let mut verdicts = [0; 2];
         for _ in 0..5_000 {
             let entries = history(rng);
-            let operations = entries.iter().map(|&(call, op)| Operation::<Register> {
-                client_id: None,
-                call_time: call.began as i64,
-                return_time: call.ended as i64,
-                op,
-                metadata: None,
-            });
-            let expected = check_operations(&operations.collect::<Vec<_>>());
+            let expected = can_be_ordered(&entries, 0, None, &mut HashSet::new());
             assert_eq!(is_linearizable(&entries), expected, "{entries:?}");
             verdicts[usize::from(expected)] += 1;
         }

@@ -50,8 +50,9 @@ fn a_seed_gives_the_same_figures() {
 
 #[test]
 fn classic_queues_on_the_index_latch_and_blink_does_not() {
-    let near_split =
-        |protocol, threads| run(&format!("--protocol {protocol} --cores 32 --threads {threads}"));
+    let near_split = |protocol, threads| {
+        run(&format!("--protocol {protocol} --cores 32 --threads {threads} --rows 50k"))
+    };
     let alone = near_split("classic", 1);
     let classic = near_split("classic", 32);
     assert!(classic.tps < 1.5 * alone.tps);

@@ -116,7 +116,7 @@ fn the_chart_of_the_time_shows_every_part() {
     result.wait_ns.insert("index".into(), 20);
     let time = TimeSpent { work: 10, waiting: 20, idle: 30, ..TimeSpent::default() };
     result.time_ns = Some(TimeSpent { transfers: Some(40), ..time });
-    let parts = ["work 10%", "index waits 20%", "idle 30%", "cache line transfers 40%"];
+    let parts = ["work", "10%", "index waits", "20%", "idle 30%", "cache line transfers 40%"];
     assert_shows(&plot(&[result])[4], &parts);
 }
 
