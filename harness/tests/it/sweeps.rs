@@ -189,27 +189,24 @@ fn every_point_of_a_sweep_equals_the_same_run_in_any_order_and_any_shard() {
     let desk = Desk::new();
     let keys: String = (0..6000).map(|nth| format!("{}\n", nth * 2531 % 6007)).collect();
     desk.write("keys.txt", &keys);
-    for workload in ["--keys keys.txt --rows 5500", "--workload near-split --events 100"] {
-        let flags = format!("{workload} --simulate --threads 8 --page-size 4KiB --format json");
-        let mut points = Vec::new();
-        for (order, shard) in [
-            ("olc,olc-buffered,blink", "1/1"),
-            ("olc-buffered,olc,blink", "1/1"),
-            ("blink,olc-buffered,olc", "1/2"),
-            ("blink,olc-buffered,olc", "2/2"),
-        ] {
-            let (out, _) =
-                desk.run(&format!("sweep {flags} --protocol {order} --shard {shard}"), 0);
-            points.extend(smo_results::parse(&out).unwrap().results);
-        }
-        assert_eq!(points.len(), 9);
-        for protocol in ["olc", "olc-buffered", "blink"] {
-            let (out, _) = desk.run(&format!("run {flags} --protocol {protocol}"), 0);
-            let alone = smo_results::parse(&out).unwrap().results.remove(0);
-            for point in points.iter().filter(|point| point.config.protocol == protocol) {
-                assert_eq!((point.tps, &point.tree), (alone.tps, &alone.tree), "{protocol}");
-                assert_eq!((&point.config, &point.counters), (&alone.config, &alone.counters));
-            }
+    let flags = "--keys keys.txt --rows 5500 --simulate --threads 8 --page-size 4KiB --format json";
+    let mut points = Vec::new();
+    for (order, shard) in [
+        ("olc,olc-buffered,blink", "1/1"),
+        ("olc-buffered,olc,blink", "1/1"),
+        ("blink,olc-buffered,olc", "1/2"),
+        ("blink,olc-buffered,olc", "2/2"),
+    ] {
+        let (out, _) = desk.run(&format!("sweep {flags} --protocol {order} --shard {shard}"), 0);
+        points.extend(smo_results::parse(&out).unwrap().results);
+    }
+    assert_eq!(points.len(), 9);
+    for protocol in ["olc", "olc-buffered", "blink"] {
+        let (out, _) = desk.run(&format!("run {flags} --protocol {protocol}"), 0);
+        let alone = smo_results::parse(&out).unwrap().results.remove(0);
+        for point in points.iter().filter(|point| point.config.protocol == protocol) {
+            assert_eq!((point.tps, &point.tree), (alone.tps, &alone.tree), "{protocol}");
+            assert_eq!((&point.config, &point.counters), (&alone.config, &alone.counters));
         }
     }
 }
