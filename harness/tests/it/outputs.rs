@@ -143,8 +143,7 @@ fn a_trace_is_bounded_and_replaces_only_a_trace() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("trace.json");
     let run = |events: &str| {
-        let mut command =
-            bench("run --protocol blink --workload random --threads 2 --repeat 1 --rows 0");
+        let mut command = bench("run --protocol blink --workload random --threads 2 --repeat 1");
         command.args(["--events", events, "--trace"]).arg(&path);
         command
     };
