@@ -85,13 +85,13 @@ fn a_run_of_start_up_says_so_and_the_flags_that_it_names_mend_it() {
     const RANDOM: &str = "--simulate --workload random --page-size 4KiB --threads 8 --rows 50k";
     for (flags, symptom) in [
         ("--protocol olc --events 2k", "above its first half's"),
-        ("--protocol olc --fill 50 --events 10k", "yet 0 split"),
+        ("--protocol olc --fill 50 --warmup-events 5k --events 10k", "yet 0 split"),
         ("--protocol olc --time 300us --warmup-time 1us", "above its first half's"),
     ] {
         let short = run(&format!("{RANDOM} {flags}"));
         assert!(short.steady == Some(false) && warns(&short, symptom), "{:?}", short.warnings);
         let warning = short.warnings.iter().find(|it| it.contains("not steady")).unwrap();
-        let (_, mend) = warning.split_once("or add: ").unwrap();
+        let (_, mend) = warning.split_once(" add: ").unwrap();
         let mended = run(&format!("{RANDOM} {flags} {mend}"));
         assert_eq!(mended.steady, Some(true), "{mend}: {:?}", mended.warnings);
     }
