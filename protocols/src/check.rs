@@ -78,6 +78,14 @@ impl<R: Runtime> Checker<R> {
         tree: &dyn Storage<R>,
         visit: &mut dyn FnMut(Key, &[u8]),
     ) -> Result<Survey, Damage> {
+        for page in tree.index().stashed_pages(&self.cx) {
+            if !self.meet(page) {
+                return Err(Damage {
+                    page,
+                    problem: "it is stashed, but is free or used twice".into(),
+                });
+            }
+        }
         let survey = Survey { leaf_fingerprint: FNV_BASIS, ..Survey::default() };
         let mut walk =
             Walk { checker: self, tree, visit, survey, rightmost: Vec::new(), spare: Vec::new() };
@@ -95,6 +103,11 @@ impl<R: Runtime> Checker<R> {
         survey.leaf_fill = survey.rows as f64 * limits.record_size as f64
             / (survey.leaf_pages as f64 * limits.usable_size as f64);
         Ok(survey)
+    }
+
+    /// Whether a page is allocated, and is met for the first time.
+    fn meet(&mut self, page: PageNo) -> bool {
+        self.unmet.get_mut(page.get() as usize).is_some_and(std::mem::take)
     }
 
     /// Fails if an allocated page was in none of the trees.
@@ -154,7 +167,7 @@ impl<R: Runtime> Walk<'_, R> {
         level: Option<Level>,
         page: &mut PageDump,
     ) -> Result<(), String> {
-        if !self.checker.unmet.get_mut(number.get() as usize).is_some_and(std::mem::take) {
+        if !self.checker.meet(number) {
             return Err("a pointer leads to it, but it is free or is used twice".into());
         }
         self.tree.dump(&self.checker.cx, number, page)?;

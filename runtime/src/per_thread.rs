@@ -19,6 +19,11 @@ impl<T> PerThread<T> {
         &self.0[thread.id()]
     }
 
+    /// Whether there is a value for this thread.
+    pub fn has<R: Runtime>(&self, thread: &Thread<R>) -> bool {
+        thread.id() < self.0.len()
+    }
+
     /// Every thread's value, by id.
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         self.0.iter().map(|value| &**value)

@@ -53,7 +53,7 @@ impl<R: Runtime, L: Layout> Pages<R, L> {
         let mut upcoming = source(&mut payload);
         while let Some(first) = upcoming {
             let per_page = fill.records(pointers.len(), self.limits(level).capacity);
-            let [number] = self.allocate(cx, level)?;
+            let [number] = self.allocate_unstashed(cx, level)?;
             let mtr = self.begin(cx);
             let mut page = mtr.create(number, level);
             if let Some(prev) = pointers.last().map(Pointer::child) {

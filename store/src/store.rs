@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use smo_runtime::{Class, Latch, LatchId, Locked, Runtime, Word};
 
 use crate::frames::Frames;
-use crate::space::Space;
+use crate::space::{Space, Stashes};
 use crate::{
     Arena, Context, Error, IndexId, Layout, LayoutKind, Level, Log, PageNo, Pages, Result, Shape,
 };
@@ -22,6 +22,8 @@ pub struct StoreConfig {
     pub expected: u32,
     /// Pages in an extent: 64, as in InnoDB. Tests use few, so that pools run dry and pages are reused.
     pub extent: u32,
+    /// How many new leaves a thread takes at a time, from the file space or from a pool.
+    pub stash: usize,
     /// How many threads may use it. Their ids are below this.
     pub threads: usize,
     /// The most buffers for writes that a tree may have. Tests allow few, so that a handful of
@@ -30,6 +32,9 @@ pub struct StoreConfig {
 }
 
 impl StoreConfig {
+    /// The usual [`StoreConfig::stash`].
+    pub const STASH: usize = 8;
+
     /// A store of at most `capacity` pages, all of them expected to be used.
     pub fn new(page_size: usize, capacity: u32, threads: usize) -> Self {
         Self {
@@ -37,6 +42,7 @@ impl StoreConfig {
             capacity,
             expected: capacity,
             extent: 64,
+            stash: Self::STASH,
             threads,
             most_buffers: usize::MAX,
         }
@@ -52,7 +58,7 @@ impl StoreConfig {
         Frames::<R>::stride(self.page_size)
     }
 
-    /// The most pages that one tree may hold beyond those in use: in extents begun, and in a pool.
+    /// The most pages that one tree may hold beyond those in use: in extents begun, a pool and stashes.
     pub fn spare_pages(&self) -> u32 {
         4 * self.extent + crate::space::most_pooled(self)
     }
@@ -117,8 +123,9 @@ impl<R: Runtime> Store<R> {
         let (id, root) = recovered.map_or_else(|| space.add_index(cx, self, L::KIND, shape), Ok)?;
         drop(space);
         let latch = Latch::new(LatchId::new(Class::Index, id.get()));
-        let pages =
-            Pages::new(Index { store: self.clone(), id, root, shape, layout: L::KIND, latch });
+        let stashes = Stashes::new(&self.config);
+        let store = self.clone();
+        let pages = Pages::new(Index { store, id, root, shape, layout: L::KIND, latch, stashes });
         if recovered.is_none() {
             let mtr = pages.begin(cx);
             mtr.create(root, Level::LEAF);
@@ -153,6 +160,7 @@ pub struct Index<R: Runtime> {
     shape: Shape,
     layout: LayoutKind,
     latch: Latch<R>,
+    pub(crate) stashes: Stashes<R>,
 }
 
 impl<R: Runtime> Index<R> {

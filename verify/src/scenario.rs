@@ -87,6 +87,7 @@ impl Scenario {
         // Small extents keep the pools near empty, and have freed pages used again soon.
         store.expected = 0;
         store.extent = one_of(rng, &[1, 1, 2, 4]);
+        store.stash = one_of(rng, &[1, 1, 2, 4]);
         store.most_buffers = one_of(rng, &[2, 2, 4, usize::MAX, usize::MAX]);
         let highest = if shape.key_size == 4 { u32::MAX.into() } else { Key::MAX };
         let script = Script::new(rng, highest, least.max(cast.least_operations));

@@ -38,6 +38,7 @@ impl Budget {
     ) -> Result<Self> {
         let Settings { tree, platform, timing, .. } = settings;
         let mut store = StoreConfig::new(tree.page_size, 0, threads + BACKGROUND_THREADS);
+        store.stash = tree.stash;
         let frame = store.frame_size::<Sim>() as u64;
         let spare = u64::from(store.spare_pages()) * job.trees();
         let pages = |events| job.pages(events) + spare;

@@ -29,7 +29,7 @@ impl<R: Runtime, L: Layout> Shrink<R, L> for Blink<R, L> {
     /// A descent may have read the page's number and not yet latched it. It must find the page dead,
     /// not reused, so the allocator thread frees it only once every such operation has ended.
     fn release(&self, cx: &Context<R>, page: PageNo, level: Level) {
-        self.allocator.pool.retire(cx, &self.pages, page, level);
+        self.pages.pool.retire(cx, &self.pages, page, level);
     }
 }
 

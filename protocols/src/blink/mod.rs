@@ -4,16 +4,14 @@ mod descend;
 mod merge;
 mod split;
 
-use std::sync::Arc;
-
 use smo_runtime::{LatchGuard, Runtime};
-use smo_store::{Context, Epoch, Key, Layout, Level, Pages, Record, Refill, Result, Storage};
+use smo_store::{Context, Epoch, Key, Layout, Level, Pages, Record, Result, Storage};
 
 use self::descend::Path;
 pub use self::merge::merge_under;
 use self::split::Attempt;
-use crate::common::{Allocator, Shrink, scan_leaves, wants_merge};
-use crate::{Background, Info, OptionInfo, Options, Place, Protocol, Tree, Visit};
+use crate::common::{ALLOCATOR_ON, Shrink, Supplied, scan_leaves, wants_merge};
+use crate::{Background, Info, Options, Place, Protocol, Tree, Visit};
 
 pub(crate) struct BlinkProtocol;
 
@@ -23,23 +21,15 @@ impl Protocol for BlinkProtocol {
         "B-link tree: splits in place under the index latch in S, one level at a time",
     )
     .descending_with(2)
-    .with_options(&[OptionInfo::new(
-        "allocator",
-        &["on", "off"],
-        "take new pages from an allocator thread's pool",
-    )]);
+    .with_options(&[ALLOCATOR_ON]);
 
     fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
-        let pages = Arc::new(pages);
-        let refill = if options.is("allocator", "on") { Refill::Ahead } else { Refill::Never };
-        Box::new(Blink { allocator: Allocator::new(&pages, refill), pages, refill })
+        Box::new(Blink { pages: Supplied::new(pages, options) })
     }
 }
 
 struct Blink<R: Runtime, L: Layout> {
-    pages: Arc<Pages<R, L>>,
-    allocator: Allocator<R, L>,
-    refill: Refill,
+    pages: Supplied<R, L>,
 }
 
 impl<R: Runtime, L: Layout> Blink<R, L> {
@@ -47,7 +37,7 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
     /// operation has heard of is freed until it ends.
     #[inline]
     fn enter<'a>(&'a self, cx: &'a Context<R>) -> (LatchGuard<'a, R>, Epoch<'a, R>) {
-        (self.pages.latch().shared(cx), self.allocator.pool.enter(cx))
+        (self.pages.latch().shared(cx), self.pages.pool.enter(cx))
     }
 }
 
@@ -106,12 +96,13 @@ impl<R: Runtime, L: Layout> Tree<R> for Blink<R, L> {
         scan_leaves(cx, &self.pages, start, visit);
     }
 
+    /// Even if it fills no pool, the allocator thread frees the pages of merges.
     fn background(&self) -> Option<&dyn Background<R>> {
-        Some(&self.allocator)
+        Some(&self.pages)
     }
 
     fn recover(&self, cx: &Context<R>) -> Result<u64> {
         let finished = self.finish_splits(cx);
-        self.allocator.finish(cx).and(finished)
+        self.pages.finish(cx).and(finished)
     }
 }

@@ -1,11 +1,11 @@
 //! Splitting in place, and posting each split to its parent: one mtr a level.
 
 use smo_runtime::{Count, Runtime, Version};
-use smo_store::{Context, Fence, Layout, Level, PageNo, PageX, Pointer, Record, Refill, Result};
+use smo_store::{Context, Fence, Layout, Level, PageNo, PageX, Pointer, Record, Result};
 
 use super::Blink;
 use super::descend::Path;
-use crate::common::pages_of_level;
+use crate::common::{EmptyPool, pages_of_level};
 
 /// What came of trying to split.
 pub(super) enum Attempt {
@@ -26,8 +26,7 @@ pub(super) struct Unposted {
 pub(super) enum Reason {
     /// The page's last split is still unposted.
     Flagged(PageNo, Version),
-    /// The pool has not this many pages for this level.
-    EmptyPool(Level, usize),
+    EmptyPool(EmptyPool),
 }
 
 impl<R: Runtime, L: Layout> Blink<R, L> {
@@ -48,16 +47,17 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
             return Ok(Attempt::Blocked(Reason::Flagged(left, page.version())));
         }
         if page.is_root() {
-            let Some(spares) = self.new_pages(cx, level)? else {
-                return Ok(Attempt::Blocked(Reason::EmptyPool(level, 2)));
-            };
-            return Ok(Attempt::Done {
-                home: page.raise(spares, record, Fence::HighKey),
-                unposted: None,
+            return Ok(match self.pages.new_pages(cx, level)? {
+                Ok(spares) => Attempt::Done {
+                    home: page.raise(spares, record, Fence::HighKey),
+                    unposted: None,
+                },
+                Err(lack) => Attempt::Blocked(Reason::EmptyPool(lack)),
             });
         }
-        let Some([spare]) = self.new_pages(cx, level)? else {
-            return Ok(Attempt::Blocked(Reason::EmptyPool(level, 1)));
+        let [spare] = match self.pages.new_pages(cx, level)? {
+            Ok(spares) => spares,
+            Err(lack) => return Ok(Attempt::Blocked(Reason::EmptyPool(lack))),
         };
         let split = page.split(spare, record, Fence::HighKey);
         page.set_incomplete_split(true);
@@ -123,26 +123,12 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
     pub(super) fn wait_out(&self, cx: &Context<R>, reason: Reason) -> Result<()> {
         cx.count(Count::Restarts);
         match reason {
-            Reason::EmptyPool(level, count) => {
-                self.allocator.pool.reserve(cx, &self.pages, level, count)
-            }
+            Reason::EmptyPool(lack) => self.pages.wait_for(cx, lack),
             Reason::Flagged(page, version) => {
                 self.pages.store().check(cx)?;
                 self.pages.peek(cx, page).wait_for_change(version);
                 Ok(())
             }
-        }
-    }
-
-    /// Pages from the pool, or none if it is empty. With no pool, pages under the space latch.
-    fn new_pages<const N: usize>(
-        &self,
-        cx: &Context<R>,
-        level: Level,
-    ) -> Result<Option<[PageNo; N]>> {
-        match self.refill {
-            Refill::Ahead => Ok(self.allocator.pool.take(cx, level)),
-            _ => self.pages.allocate(cx, level).map(Some),
         }
     }
 

@@ -5,13 +5,11 @@ mod descend;
 mod insert;
 mod smo;
 
-use std::sync::Arc;
-
 use smo_runtime::Runtime;
-use smo_store::{Context, Key, Layout, Pages, Record, Refill, Result, Storage};
+use smo_store::{Context, Key, Layout, Pages, Record, Result, Storage};
 
-use crate::common::{Allocator, scan_leaves};
-use crate::{Background, Info, OptionInfo, Options, Place, Protocol, Tree, Visit};
+use crate::common::{ALLOCATOR_OFF, Supplied, scan_leaves};
+use crate::{Background, Info, Options, Place, Protocol, Tree, Visit};
 
 pub(crate) struct ClassicProtocol;
 
@@ -20,23 +18,15 @@ impl Protocol for ClassicProtocol {
         "classic",
         "InnoDB: one structure modification at a time, under the index latch in SX",
     )
-    .with_options(&[OptionInfo::new(
-        "allocator",
-        &["off", "on"],
-        "take new pages from an allocator thread's pool",
-    )]);
+    .with_options(&[ALLOCATOR_OFF]);
 
     fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
-        let pages = Arc::new(pages);
-        let allocator =
-            options.is("allocator", "on").then(|| Allocator::new(&pages, Refill::Ahead));
-        Box::new(Classic { pages, allocator })
+        Box::new(Classic { pages: Supplied::new(pages, options) })
     }
 }
 
 struct Classic<R: Runtime, L: Layout> {
-    pages: Arc<Pages<R, L>>,
-    allocator: Option<Allocator<R, L>>,
+    pages: Supplied<R, L>,
 }
 
 impl<R: Runtime, L: Layout> Tree<R> for Classic<R, L> {
@@ -86,6 +76,6 @@ impl<R: Runtime, L: Layout> Tree<R> for Classic<R, L> {
     }
 
     fn background(&self) -> Option<&dyn Background<R>> {
-        self.allocator.as_ref().map(|allocator| allocator as _)
+        self.pages.allocator()
     }
 }

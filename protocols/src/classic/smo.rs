@@ -21,10 +21,10 @@ impl<R: Runtime, L: Layout> Classic<R, L> {
         change: impl for<'m> FnOnce(Smo<'m, 'a, R, L>, PageX<'m, 'a, R, L>) -> Result<T>,
     ) -> Result<T> {
         let _phase = cx.phase("modify tree");
-        if let Some(allocator) = &self.allocator {
+        if let Some(pool) = self.pages.filled_pool() {
             // The allocator thread needs the root, so wait for it before latching anything.
-            allocator.pool.reserve(cx, &self.pages, Level::LEAF, 2)?;
-            allocator.pool.reserve(
+            pool.reserve(cx, &self.pages, Level::LEAF, 2)?;
+            pool.reserve(
                 cx,
                 &self.pages,
                 Level::LEAF.above(),
@@ -45,15 +45,11 @@ impl<'m, 'a, R: Runtime, L: Layout> Smo<'m, 'a, R, L> {
     /// space latch until commit, unless a pool has given the pages already.
     pub(super) fn reserve(&self) -> Result<()> {
         let height = usize::from(self.tree.root_level(self.mtr.cx()).get()) + 1;
-        if self.tree.allocator.is_some() { Ok(()) } else { self.mtr.reserve(3 * height) }
+        if self.tree.pages.filled_pool().is_some() { Ok(()) } else { self.mtr.reserve(3 * height) }
     }
 
     pub(super) fn allocate(&self, level: Level) -> Result<PageNo> {
-        let pooled = self
-            .tree
-            .allocator
-            .as_ref()
-            .and_then(|allocator| allocator.pool.take(self.mtr.cx(), level));
+        let pooled = self.tree.pages.filled_pool().and_then(|pool| pool.take(self.mtr.cx(), level));
         pooled.map_or_else(|| self.mtr.allocate(level), Ok).map(|[page]| page)
     }
 

@@ -7,6 +7,10 @@ use super::Olc;
 use super::split::Abort;
 use crate::common::{BufferedWrite, Shrink, wants_merge};
 
+/// A leaf is let go after this many writes. Another's split may be waiting for that leaf with the
+/// parent latched, and every writer then waits for the parent.
+const MOST_PER_HOLD: usize = 32;
+
 /// What to do to one row.
 pub(crate) enum Change {
     Keep,
@@ -16,7 +20,7 @@ pub(crate) enum Change {
 }
 
 impl<R: Runtime, L: Layout> Olc<R, L> {
-    /// Makes a change for each of `items`, whose keys ascend. Returns how many leaves it visited.
+    /// Makes a change for each of `items`, whose keys ascend. Returns how many descents that took.
     ///
     /// `decide` runs with the leaf latched. It is given the row if there is one, and a buffer for the
     /// new payload. It runs again for an item that needs a split.
@@ -28,18 +32,19 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
         mut decide: impl FnMut(&BufferedWrite, Option<(&Page<'_, R, L>, Slot)>, &mut [u8]) -> Change,
     ) -> Result<usize> {
         cx.with_scratch(self.pages.shape().payload_size(Level::LEAF), |payload| {
-            let mut leaves = 0;
+            let mut descents = 0;
             while let Some(first) = items.first() {
+                let batch = &items[..items.len().min(MOST_PER_HOLD)];
                 let (done, sparse) = self.until_written(cx, first.key, || {
-                    self.change_leaf(cx, items, payload, &mut decide)
+                    self.change_leaf(cx, batch, payload, &mut decide)
                 })?;
                 if sparse {
                     self.shrink(cx, first.key, Level::LEAF)?;
                 }
                 items = &items[done..];
-                leaves += 1;
+                descents += 1;
             }
-            Ok(leaves)
+            Ok(descents)
         })
     }
 

@@ -12,7 +12,8 @@ use smo_store::{Context, Key, Layout, PageNo, Pages, Result, Storage};
 
 pub(crate) use self::batch::Change;
 pub(crate) use self::descend::until_valid;
-use crate::{Info, Options, Place, Protocol, Tree, Visit};
+use crate::common::{ALLOCATOR_OFF, Supplied};
+use crate::{Background, Info, Options, Place, Protocol, Tree, Visit};
 
 pub(crate) struct OlcProtocol;
 
@@ -20,21 +21,28 @@ impl Protocol for OlcProtocol {
     const INFO: Info = Info::new(
         "olc",
         "Optimistic lock coupling: readers write nothing, and restart on a conflict",
-    );
+    )
+    .with_options(&[ALLOCATOR_OFF]);
 
-    fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, _: &Options) -> Box<dyn Tree<R>> {
-        Box::new(Olc { pages })
+    fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
+        Box::new(Olc::new(pages, options))
     }
 }
 
 /// The tree. To it, a value is a row's whole payload, with any tag of a protocol built on top.
 pub(crate) struct Olc<R: Runtime, L: Layout> {
-    pub(crate) pages: Pages<R, L>,
+    pub(crate) pages: Supplied<R, L>,
+}
+
+impl<R: Runtime, L: Layout> Olc<R, L> {
+    pub(crate) fn new(pages: Pages<R, L>, options: &Options) -> Self {
+        Self { pages: Supplied::new(pages, options) }
+    }
 }
 
 impl<R: Runtime, L: Layout> Tree<R> for Olc<R, L> {
     fn storage(&self) -> &dyn Storage<R> {
-        &self.pages
+        &*self.pages
     }
 
     #[inline]
@@ -62,5 +70,9 @@ impl<R: Runtime, L: Layout> Tree<R> for Olc<R, L> {
                 && page.get(page.seek(key), value).is_some()
                 && page.validate().is_ok()
         })
+    }
+
+    fn background(&self) -> Option<&dyn Background<R>> {
+        self.pages.allocator()
     }
 }

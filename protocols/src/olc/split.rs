@@ -6,18 +6,26 @@ use smo_store::{
 };
 
 use super::Olc;
+use crate::common::EmptyPool;
 
 /// Why a write gave up, having changed nothing.
 pub(crate) enum Abort {
     Conflict(Conflict),
     /// The page on this level must split first.
     FullParent(Level),
+    EmptyPool(EmptyPool),
     Failed(Error),
 }
 
 impl From<Conflict> for Abort {
     fn from(conflict: Conflict) -> Self {
         Self::Conflict(conflict)
+    }
+}
+
+impl From<EmptyPool> for Abort {
+    fn from(lack: EmptyPool) -> Self {
+        Self::EmptyPool(lack)
     }
 }
 
@@ -42,6 +50,10 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
                 Ok(done) => return Ok(done),
                 Err(Abort::Conflict(conflict)) => backoff.after(cx, conflict),
                 Err(Abort::FullParent(level)) => self.make_room(cx, key, level)?,
+                Err(Abort::EmptyPool(lack)) => {
+                    cx.count(Count::Restarts);
+                    self.pages.wait_for(cx, lack)?;
+                }
                 Err(Abort::Failed(error)) => return Err(error),
             }
         }
@@ -59,9 +71,9 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
         let cx = mtr.cx();
         let _phase = cx.phase("split");
         let Some(mut parent) = Self::latch_parent(mtr, parent, row.key)? else {
-            return Ok(leaf.raise(self.pages.allocate(cx, Level::LEAF)?, row, Fence::None));
+            return Ok(leaf.raise(self.pages.new_pages(cx, Level::LEAF)??, row, Fence::None));
         };
-        let [spare] = self.pages.allocate(cx, Level::LEAF)?;
+        let [spare] = self.pages.new_pages(cx, Level::LEAF)??;
         let split = leaf.split(spare, row, Fence::None);
         parent.insert(split.pointer.record());
         Ok(split.home)
@@ -82,12 +94,12 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
             }
             match Self::latch_parent(&mtr, parent, key)? {
                 Some(parent) => {
-                    let [spare] = self.pages.allocate(cx, level)?;
+                    let [spare] = self.pages.new_pages(cx, level)??;
                     Self::split_ahead(parent, page, spare, key);
                 }
                 None => {
                     let mut root = page;
-                    let [child, spare] = self.pages.allocate(cx, level)?;
+                    let [child, spare] = self.pages.new_pages(cx, level)??;
                     let child = root.push_down(child);
                     Self::split_ahead(root, child, spare, key);
                 }

@@ -11,9 +11,6 @@ use crate::olc::Change;
 
 /// With fewer writes than this for each descent of a flush, threads would do as well on their own.
 const FEWEST_PER_DESCENT: u64 = 2;
-/// A flush lets go of a leaf after this many writes. Another's split may be waiting for that leaf with
-/// the parent latched, and every flush then waits for the parent.
-const MOST_PER_HOLD: usize = 32;
 
 impl<R: Runtime, L: Layout> Adaptive<R, L> {
     /// The writer with a segment's last ticket flushes it, and closes the ring if that did not pay.
@@ -51,14 +48,11 @@ impl<R: Runtime, L: Layout> Adaptive<R, L> {
         let shared = self.ring.collect(cx, tickets.clone(), items) || overlaps;
         cx.settle_writes(items.len());
         sort_newest(cx, items);
-        let write = |items: &[BufferedWrite]| -> Result<usize> {
-            let write_batch = |batch| {
-                self.tree.change_all(cx, batch, |item, _, value| {
-                    self.ring.read_unchecked(cx, item, value);
-                    if item.tag().is_delete() { Change::Remove } else { Change::Put }
-                })
-            };
-            items.chunks(MOST_PER_HOLD).map(write_batch).sum()
+        let write = |items: &[BufferedWrite]| {
+            self.tree.change_all(cx, items, |item, _, value| {
+                self.ring.read_unchecked(cx, item, value);
+                if item.tag().is_delete() { Change::Remove } else { Change::Put }
+            })
         };
         // A key is contested if an earlier segment, still unflushed, may have it too. Only those keys
         // wait for their turn. Appends have few of them, so their flushes overlap almost wholly.

@@ -15,9 +15,9 @@ use smo_store::{Context, Key, Layout, PageNo, Pages, Result, Storage};
 use self::direct::Direct;
 use self::ring::Ring;
 use self::switch::Switch;
-use crate::common::Workspace;
+use crate::common::{ALLOCATOR_OFF, Workspace};
 use crate::olc::Olc;
-use crate::{Info, Options, Place, Protocol, Row, Tree, Visit};
+use crate::{Background, Info, Options, Place, Protocol, Row, Tree, Visit};
 
 /// The entries that are flushed at a time. Pages with a cap on their records get segments as small.
 const SEGMENT_ENTRIES: usize = 1024;
@@ -27,11 +27,12 @@ pub(crate) struct AdaptiveProtocol;
 impl Protocol for AdaptiveProtocol {
     const INFO: Info =
         Info::new("olc-adaptive", "OLC that buffers its writes only while they collide")
+            .with_options(&[ALLOCATOR_OFF])
             .refusing_log(
                 "it may acknowledge a row that is only in a buffer, and the redo log records pages",
             );
 
-    fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, _: &Options) -> Box<dyn Tree<R>> {
+    fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
         let shape = *pages.shape();
         let threads = pages.store().config().threads;
         let segments = pages.store().config().buffers();
@@ -39,7 +40,7 @@ impl Protocol for AdaptiveProtocol {
             .record_cap
             .map_or(SEGMENT_ENTRIES, |cap| cap.min(SEGMENT_ENTRIES).next_power_of_two());
         Box::new(Adaptive {
-            tree: Olc { pages },
+            tree: Olc::new(pages, options),
             switch: Switch::new(threads, segment),
             ring: Ring::new(segments, segment, shape.value_size),
             workspaces: PerThread::new(threads, || Locked::new(ring_latch(), Workspace::default())),
@@ -137,6 +138,10 @@ impl<R: Runtime, L: Layout> Tree<R> for Adaptive<R, L> {
 
     fn get_at(&self, cx: &Context<R>, guess: PageNo, key: Key, value: &mut [u8]) -> bool {
         self.switch.mode(cx).is_direct() && self.tree.get_at(cx, guess, key, value)
+    }
+
+    fn background(&self) -> Option<&dyn Background<R>> {
+        self.tree.background()
     }
 
     fn drain(&self, cx: &Context<R>) -> Result<()> {

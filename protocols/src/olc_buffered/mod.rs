@@ -14,9 +14,9 @@ use smo_store::{Context, Key, Layout, PageNo, Pages, Result, Storage};
 
 use self::buffers::Buffers;
 use self::payload::TAG_SIZE;
-use crate::common::{BufferedWrite, Workspace};
+use crate::common::{ALLOCATOR_OFF, BufferedWrite, Workspace};
 use crate::olc::Olc;
-use crate::{Info, OptionInfo, Options, Place, Protocol, Tree, Visit};
+use crate::{Background, Info, OptionInfo, Options, Place, Protocol, Tree, Visit};
 
 /// The entries in a buffer. Pages with a cap on their records get buffers as small.
 const BUFFER_ENTRIES: usize = 1024;
@@ -28,11 +28,14 @@ impl Protocol for BufferedProtocol {
         "olc-buffered",
         "OLC behind a pool of unordered insert buffers, for contended tails",
     )
-    .with_options(&[OptionInfo::new(
-        "flush",
-        &["each", "bulk"],
-        "one descent for each row, or sort and one for each leaf",
-    )])
+    .with_options(&[
+        OptionInfo::new(
+            "flush",
+            &["each", "bulk"],
+            "one descent for each row, or sort and one for each leaf",
+        ),
+        ALLOCATOR_OFF,
+    ])
     .with_tag(TAG_SIZE)
     .refusing_log("it acknowledges a row that is only in a buffer, and the redo log records pages");
 
@@ -51,7 +54,7 @@ impl Protocol for BufferedProtocol {
             tombstones: Locked::new(id, Vec::new()),
             bulk: options.is("flush", "bulk"),
             workspaces: PerThread::new(threads, || Locked::new(id, Workspace::default())),
-            tree: Olc { pages },
+            tree: Olc::new(pages, options),
         })
     }
 }
@@ -97,6 +100,10 @@ impl<R: Runtime, L: Layout> Tree<R> for Buffered<R, L> {
 
     fn idle(&self, cx: &Context<R>) {
         self.buffers.leave(cx);
+    }
+
+    fn background(&self) -> Option<&dyn Background<R>> {
+        self.tree.background()
     }
 
     fn drain(&self, cx: &Context<R>) -> Result<()> {

@@ -24,7 +24,10 @@ fn empty() -> Model {
     shape.tag_size = TAG_SIZE;
     let id = LatchId::new(Class::Buffer, 0);
     Buffered {
-        tree: Olc { pages: store.create_index(&Context::alone(), shape).unwrap() },
+        tree: Olc::new(
+            store.create_index(&Context::alone(), shape).unwrap(),
+            &crate::Options(Vec::new()),
+        ),
         buffers: Buffers::new(THREADS, THREADS + 1, 2, shape.value_size),
         version: CachePadded::new(Word::new(1)),
         tombstones: Locked::new(id, Vec::new()),

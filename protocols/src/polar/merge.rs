@@ -5,6 +5,7 @@ use smo_store::{Context, Key, Layout, Level, PageX, Pages, Pointer, Result};
 
 use super::Polar;
 use super::descend::couple_down;
+use super::split::Link;
 use crate::common::{Merge, Pair, Shrink, wants_merge};
 
 /// What came of a merge's second phase.
@@ -12,7 +13,7 @@ enum Absorption {
     /// The left page took the records, and may be sparse enough for another merge.
     Done { wants_another: bool },
     /// Inserts got in between the phases, so one page no longer holds both. Nothing was changed.
-    NoRoom,
+    NoRoom(Link),
 }
 
 impl<R: Runtime, L: Layout> Shrink<R, L> for Polar<R, L> {
@@ -37,7 +38,7 @@ impl<R: Runtime, L: Layout> Shrink<R, L> for Polar<R, L> {
                     merge.again = wants_another;
                 }
                 // The link is just what a split leaves, so it is posted as a split's would be.
-                Absorption::NoRoom => self.post_upwards(cx, Some(right), level)?,
+                Absorption::NoRoom(link) => self.post_upwards(cx, Some(link), level)?,
             }
         }
         Ok(Some(merge))
@@ -50,16 +51,19 @@ impl<R: Runtime, L: Layout> Shrink<R, L> for Polar<R, L> {
 
 impl<R: Runtime, L: Layout> Polar<R, L> {
     /// Phase 1: links the left page to the right one, and removes the right one's pointer. Does nothing
-    /// if the left page has a link already, or no room for one.
+    /// if the left page links to a page that is not posted, or has no room for a link.
     fn unpost(
         parent: &mut PageX<'_, '_, R, L>,
         mut left: PageX<'_, '_, R, L>,
         pair: &Pair,
     ) -> Option<Pointer> {
-        if left.high_key().is_some() || left.len() > left.limits().fenced_capacity {
-            return None;
+        match left.high_key() {
+            Some(fence) if fence == pair.right.key() => {}
+            None if left.len() <= left.limits().fenced_capacity => {
+                left.set_high_key(Some(pair.right.key()))
+            }
+            _ => return None,
         }
-        left.set_high_key(Some(pair.right.key()));
         parent.remove(pair.slot);
         Some(pair.right)
     }
@@ -71,7 +75,7 @@ impl<R: Runtime, L: Layout> Polar<R, L> {
         let (mut left, _) = self.descend(cx, right.key() - 1, level, latch);
         let right_page = latch(right.child());
         if !left.fits_with(&right_page) {
-            return Absorption::NoRoom;
+            return Absorption::NoRoom(Link { left: left.number(), pointer: right });
         }
         left.absorb_right(right_page);
         let wants_another = wants_merge(cx, &self.pages, &left);

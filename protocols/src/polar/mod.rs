@@ -8,8 +8,8 @@ use smo_runtime::Runtime;
 use smo_store::{Context, Key, Layout, Level, Pages, Record, Result, Storage};
 
 pub use self::descend::couple_down;
-use crate::common::{Shrink, scan_leaves, wants_merge};
-use crate::{Info, Options, Place, Protocol, Tree, Visit};
+use crate::common::{ALLOCATOR_OFF, Shrink, Supplied, scan_leaves, wants_merge};
+use crate::{Background, Info, OptionInfo, Options, Place, Protocol, Tree, Visit};
 
 pub(crate) struct PolarProtocol;
 
@@ -18,33 +18,52 @@ impl Protocol for PolarProtocol {
         "polar",
         "PolarDB: latch coupling, no index latch, and splits in separate phases",
     )
-    .descending_with(2);
+    .descending_with(2)
+    .with_options(&[
+        OptionInfo::new(
+            "links",
+            &["keep", "drop"],
+            "leave a link once it is posted, or drop it in a third phase",
+        ),
+        ALLOCATOR_OFF,
+    ]);
 
-    fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, _: &Options) -> Box<dyn Tree<R>> {
-        Box::new(Polar { pages })
+    fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
+        let drops_links = options.is("links", "drop");
+        Box::new(Polar { pages: Supplied::new(pages, options), drops_links })
     }
 }
 
 struct Polar<R: Runtime, L: Layout> {
-    pages: Pages<R, L>,
+    pages: Supplied<R, L>,
+    /// Whether a split has its third phase.
+    drops_links: bool,
 }
 
 impl<R: Runtime, L: Layout> Tree<R> for Polar<R, L> {
     fn storage(&self) -> &dyn Storage<R> {
-        &self.pages
+        &*self.pages
     }
 
     fn put(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<Place> {
         let row = Record::new(key, value);
-        let mtr = self.pages.begin(cx);
-        let (mut leaf, cursor) = self.descend(cx, key, Level::LEAF, |number| mtr.exclusive(number));
-        if leaf.try_put(cursor, row) {
-            return Ok(Place::Leaf(leaf.number()));
+        loop {
+            let mtr = self.pages.begin(cx);
+            let (mut leaf, cursor) =
+                self.descend(cx, key, Level::LEAF, |number| mtr.exclusive(number));
+            if leaf.try_put(cursor, row) {
+                return Ok(Place::Leaf(leaf.number()));
+            }
+            let split = self.split(cx, leaf, row)?;
+            mtr.commit();
+            match split {
+                Ok((home, unposted)) => {
+                    self.post_upwards(cx, unposted, Level::LEAF)?;
+                    return Ok(Place::Leaf(home));
+                }
+                Err(lack) => self.wait_for_pages(cx, lack)?,
+            }
         }
-        let (home, unposted) = self.split(cx, leaf, row)?;
-        mtr.commit();
-        self.post_upwards(cx, unposted, Level::LEAF)?;
-        Ok(Place::Leaf(home))
     }
 
     fn get(&self, cx: &Context<R>, key: Key, value: &mut [u8]) -> Option<Place> {
@@ -70,7 +89,12 @@ impl<R: Runtime, L: Layout> Tree<R> for Polar<R, L> {
         scan_leaves(cx, &self.pages, start, visit);
     }
 
+    fn background(&self) -> Option<&dyn Background<R>> {
+        self.pages.allocator()
+    }
+
     fn recover(&self, cx: &Context<R>) -> Result<u64> {
-        self.finish_links(cx)
+        let finished = self.finish_links(cx);
+        self.pages.finish(cx).and(finished)
     }
 }

@@ -1,14 +1,21 @@
-//! A split's three phases, each an mtr of its own.
+//! A split's phases, each an mtr of its own.
 
 use smo_runtime::{Count, Runtime};
 use smo_store::{Context, Fence, Key, Layout, Level, PageNo, PageX, Pointer, Record, Result};
 
 use super::Polar;
-use crate::common::{move_right, pages_of_level};
+use crate::common::{EmptyPool, move_right, pages_of_level};
+
+/// A page that links to its right sibling, and the pointer that the parent still lacks.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub(super) left: PageNo,
+    pub(super) pointer: Pointer,
+}
 
 impl<R: Runtime, L: Layout> Polar<R, L> {
     /// Phase 1: splits a full page, and links it to the new one by a fence key. Returns the page that
-    /// took `record`, and the pointer still to be posted. A root has no parent to wait for, and gains
+    /// took `record`, and the link still to be posted. A root has no parent to wait for, and gains
     /// a level in this one step.
     #[cold]
     pub(super) fn split(
@@ -16,46 +23,72 @@ impl<R: Runtime, L: Layout> Polar<R, L> {
         cx: &Context<R>,
         mut page: PageX<'_, '_, R, L>,
         record: Record<'_>,
-    ) -> Result<(PageNo, Option<Pointer>)> {
+    ) -> Result<Result<(PageNo, Option<Link>), EmptyPool>> {
         let _phase = cx.phase("split");
         if page.is_root() {
-            let spares = self.pages.allocate(cx, page.level())?;
-            return Ok((page.raise(spares, record, Fence::None), None));
+            let spares = self.pages.new_pages(cx, page.level())?;
+            return Ok(spares.map(|spares| (page.raise(spares, record, Fence::None), None)));
         }
-        if page.high_key().is_some() {
-            cx.count(Count::OverlappingSplits);
-        }
-        let [spare] = self.pages.allocate(cx, page.level())?;
-        let split = page.split(spare, record, Fence::HighKey);
-        Ok((split.home, Some(split.pointer)))
+        Ok(self.pages.new_pages(cx, page.level())?.map(|[spare]| {
+            let split = page.split(spare, record, Fence::HighKey);
+            (split.home, Some(Link { left: page.number(), pointer: split.pointer }))
+        }))
     }
 
-    /// Phase 2 and then phase 3, for a link on `level` and for each split that posting it causes.
-    /// Holds nothing on entry.
+    /// Waits for the pages that a split lacked. Holds nothing.
+    #[cold]
+    pub(super) fn wait_for_pages(&self, cx: &Context<R>, lack: EmptyPool) -> Result<()> {
+        cx.count(Count::Restarts);
+        self.pages.wait_for(cx, lack)
+    }
+
+    /// Posts a link on `level`, and each split that this causes. Holds nothing on entry.
     pub(super) fn post_upwards(
         &self,
         cx: &Context<R>,
-        mut unposted: Option<Pointer>,
+        mut unposted: Option<Link>,
         mut level: Level,
     ) -> Result<()> {
-        while let Some(pointer) = unposted {
-            let _phase = cx.phase("post");
-            level = level.above();
-            let mtr = self.pages.begin(cx);
-            let predecessor = {
-                // By key, since the page that split may itself have no pointer yet.
-                let (mut parent, cursor) =
-                    self.descend(cx, pointer.key(), level, |number| mtr.exclusive(number));
-                let predecessor = parent.child(cursor.slot);
-                let fits = parent.try_put(cursor, pointer.record());
-                unposted = if fits { None } else { self.split(cx, parent, pointer.record())?.1 };
-                predecessor
+        while let Some(link) = unposted {
+            match self.post(cx, link, level.above())? {
+                Ok(next) => (unposted, level) = (next, level.above()),
+                Err(lack) => self.wait_for_pages(cx, lack)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Phase 2, on the parent's `level`, and then any phase 3. Returns the parent's own link, if it
+    /// had to split.
+    fn post(
+        &self,
+        cx: &Context<R>,
+        link: Link,
+        level: Level,
+    ) -> Result<Result<Option<Link>, EmptyPool>> {
+        let _phase = cx.phase("post");
+        let pointer = link.pointer;
+        let mtr = self.pages.begin(cx);
+        let (predecessor, posted) = {
+            // By key, since the page that split may itself have no pointer yet.
+            let (mut parent, cursor) =
+                self.descend(cx, pointer.key(), level, |number| mtr.exclusive(number));
+            let predecessor = parent.child(cursor.slot);
+            let posted = match parent.try_put(cursor, pointer.record()) {
+                true => Ok(None),
+                false => self.split(cx, parent, pointer.record())?.map(|(_, link)| link),
             };
+            (predecessor, posted)
+        };
+        if predecessor != link.left {
+            cx.count(Count::OverlappingSplits);
+        }
+        if self.drops_links && posted.is_ok() {
             // Descents may pass again, but no other post or merge may until the link is gone.
             let _parent = mtr.commit_and_share();
             self.drop_link(cx, predecessor, pointer.key());
         }
-        Ok(())
+        Ok(posted)
     }
 
     /// Phase 3: removes the link whose fence key is `fence`, now that the parent has it.
@@ -85,8 +118,9 @@ impl<R: Runtime, L: Layout> Polar<R, L> {
                 let shared = |number| self.pages.shared(cx, number);
                 let (_, cursor) = self.descend(cx, pointer.key(), level.above(), shared);
                 match cursor.found {
+                    true if !self.drops_links => continue,
                     true => self.drop_link(cx, left, pointer.key()),
-                    false => self.post_upwards(cx, Some(pointer), level)?,
+                    false => self.post_upwards(cx, Some(Link { left, pointer }), level)?,
                 }
                 finished += 1;
             }

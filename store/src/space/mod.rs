@@ -8,6 +8,7 @@ mod epochs;
 mod orderings;
 mod pool;
 mod restore;
+mod stash;
 
 use std::ops::Range;
 
@@ -16,6 +17,7 @@ use smo_runtime::{Count, Fault, Runtime, Work};
 pub use epochs::Epoch;
 pub(crate) use pool::most_pooled;
 pub use pool::{Pool, Refill};
+pub(crate) use stash::Stashes;
 
 use crate::{Context, Index, IndexId, LayoutKind, Level, PageNo, Result, Shape, Store, StoredTree};
 
@@ -126,6 +128,17 @@ impl Space {
         self.segment(index, level).fresh.next().map(PageNo::new)
     }
 
+    /// `count` pages, or as many as are left.
+    fn allocate_up_to<R: Runtime>(
+        &mut self,
+        cx: &Context<R>,
+        index: &Index<R>,
+        level: Level,
+        count: usize,
+    ) -> Vec<PageNo> {
+        (0..count).map_while(|_| self.allocate(cx, index, level)).collect()
+    }
+
     /// `N` pages, or none.
     pub(crate) fn allocate_all<R: Runtime, const N: usize>(
         &mut self,
@@ -180,17 +193,42 @@ impl Space {
 }
 
 impl<R: Runtime> Store<R> {
-    /// The pages that are allocated, in order: in a tree, in a pool, or leaked.
+    /// The pages that are allocated, in order: in a tree, a pool or a stash, or leaked.
     pub fn allocated_pages(&self, cx: &Context<R>) -> Vec<PageNo> {
         self.space.read(cx).allocated()
     }
 }
 
 impl<R: Runtime> Index<R> {
-    /// Allocates pages for this level, holding the space latch only meanwhile. No holder of the space
-    /// latch alone waits for a page, so any page latches may be held.
+    /// Allocates pages for this level. Leaves come from this thread's stash, which takes the space
+    /// latch only to refill. No holder of that latch alone waits for a page, so any page latches may
+    /// be held.
     pub fn allocate<const N: usize>(&self, cx: &Context<R>, level: Level) -> Result<[PageNo; N]> {
+        let segment = segment_of(level);
+        if !self.stashes.batches(cx, segment) {
+            return self.allocate_unstashed(cx, level);
+        }
+        let stash = &mut self.stashes.own(cx)[segment];
+        if stash.len() < N {
+            let wanted = self.stashes.to_fetch(segment, N - stash.len());
+            let fresh = self.store.space.lock(cx).allocate_up_to(cx, self, level, wanted);
+            stash.splice(..0, fresh.into_iter().rev());
+        }
+        stash::pop(stash).ok_or_else(|| self.store.ran_out(cx))
+    }
+
+    /// Like [`Index::allocate`], and takes no page more than it gives.
+    pub(crate) fn allocate_unstashed<const N: usize>(
+        &self,
+        cx: &Context<R>,
+        level: Level,
+    ) -> Result<[PageNo; N]> {
         self.store.space.lock(cx).allocate_all(cx, self, level)
+    }
+
+    /// The pages that threads have stashed. They are allocated, and in no tree.
+    pub fn stashed_pages(&self, cx: &Context<R>) -> Vec<PageNo> {
+        self.stashes.pages(cx)
     }
 
     /// Frees a page at once, holding the space latch only meanwhile. The mtr that took it out of

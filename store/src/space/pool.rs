@@ -2,11 +2,11 @@
 //!
 //! Allocating takes the root in SX and the space latch, which no split should wait for. So a
 //! background thread does it ahead of need, and also frees the pages that merges have retired.
-//! Workers take a batch at a time into a stash of their own, so that the pool is no hot spot.
 
-use smo_runtime::{Class, Count, LatchId, Locked, Mode, PerThread, Runtime, Signal, Word};
+use smo_runtime::{Class, Count, LatchId, Locked, Mode, Runtime, Signal, Word};
 
 use super::epochs::{Epochs, Running};
+use super::stash::{self, BySegment, Stashes};
 use super::{SEGMENT_LEVELS, segment_of};
 use crate::{Context, Epoch, Layout, Level, PageNo, PageS, Pages, Result, StoreConfig};
 
@@ -27,8 +27,6 @@ pub enum Refill {
 struct Watermarks {
     /// The allocator is woken below this, and fills to twice this: at least an extent each time.
     low: [usize; 2],
-    /// How many pages a stash takes at a time.
-    batch: [usize; 2],
     /// The allocator is woken when this many pages have been retired.
     retired: usize,
 }
@@ -38,11 +36,7 @@ impl Watermarks {
         let extent = config.extent as usize;
         // Enough leaves for every thread to go on splitting while the allocator wakes.
         let leaves = extent * (config.threads / 2).clamp(1, 32);
-        Self {
-            low: [leaves, extent],
-            batch: [(extent / 8).max(1), 1],
-            retired: (extent / 4).max(1),
-        }
+        Self { low: [leaves, extent], retired: (extent / 4).max(1) }
     }
 }
 
@@ -50,13 +44,13 @@ impl Watermarks {
 pub(crate) fn most_pooled(config: &StoreConfig) -> u32 {
     let marks = Watermarks::of(config);
     (2 * (marks.low[0] + marks.low[1] + MOST_RESERVED)
-        + config.threads * (marks.batch[0] + MOST_RESERVED)) as u32
+        + config.threads * (config.stash + MOST_RESERVED)) as u32
 }
 
 #[derive(Default)]
 struct Lists {
     /// Allocated pages, by segment.
-    ready: [Vec<PageNo>; 2],
+    ready: BySegment,
     /// Pages taken out of the tree, which an operation may still reach.
     retired: Vec<(PageNo, Level)>,
     /// Whether the allocator has been woken and has not yet looked.
@@ -77,7 +71,7 @@ pub struct Pool<R: Runtime> {
     refill: Refill,
     marks: Watermarks,
     lists: Locked<R, Lists>,
-    stashes: PerThread<Locked<R, [Vec<PageNo>; 2]>>,
+    stashes: Stashes<R>,
     /// Its latch is held for a whole round of the allocator's work.
     limbo: Locked<R, Limbo>,
     epochs: Epochs<R>,
@@ -99,9 +93,7 @@ impl<R: Runtime> Pool<R> {
             refill,
             marks: Watermarks::of(config),
             lists: Locked::new(Self::id(0), Lists::default()),
-            stashes: PerThread::new(config.threads, || {
-                Locked::new(Self::id(1), Default::default())
-            }),
+            stashes: Stashes::new(config),
             limbo: Locked::new(Self::id(2), Limbo::default()),
             epochs: Epochs::new(config.threads),
             wanted: Signal::default(),
@@ -120,13 +112,11 @@ impl<R: Runtime> Pool<R> {
     /// `N` pages for this level. If the pool is empty this signals the allocator and gives none. It
     /// never waits for the allocator, so page latches may be held.
     pub fn take<const N: usize>(&self, cx: &Context<R>, level: Level) -> Option<[PageNo; N]> {
-        let mut stashes = self.stashes.of(cx).lock(cx);
-        let stash = &mut stashes[segment_of(level)];
+        let stash = &mut self.stashes.own(cx)[segment_of(level)];
         if !self.top_up(cx, stash, level, N) {
             cx.count(Count::EmptyPool);
-            return None;
         }
-        Some([(); N].map(|()| stash.pop().expect("the stash was topped up")))
+        stash::pop(stash)
     }
 
     /// Waits until this thread can [`Pool::take`] `count` pages for this level, or eight if that is
@@ -140,7 +130,7 @@ impl<R: Runtime> Pool<R> {
     ) -> Result<()> {
         let count = count.min(MOST_RESERVED);
         let has_enough =
-            || self.top_up(cx, &mut self.stashes.of(cx).lock(cx)[segment_of(level)], level, count);
+            || self.top_up(cx, &mut self.stashes.own(cx)[segment_of(level)], level, count);
         while !has_enough() {
             let round = self.refilled.get(cx);
             let exhausted = self.lists.read(cx).exhausted;
@@ -234,13 +224,8 @@ impl<R: Runtime> Pool<R> {
     pub fn empty<L: Layout>(&self, cx: &Context<R>, pages: &Pages<R, L>) {
         let Lists { ready, mut retired, .. } = std::mem::take(&mut *self.lists.lock(cx));
         retired.append(&mut self.limbo.lock(cx).pages);
-        for lists in
-            self.stashes.iter().map(|stash| std::mem::take(&mut *stash.lock(cx))).chain([ready])
-        {
-            for (list, level) in lists.into_iter().zip(SEGMENT_LEVELS) {
-                retired.extend(list.into_iter().map(|page| (page, level)));
-            }
-        }
+        retired.extend(self.stashes.take_all(cx));
+        retired.extend(stash::with_levels(ready));
         Self::exchange(cx, pages, retired, [0, 0]);
         self.serving.store(cx, 0);
         self.stopping.store(cx, 0);
@@ -252,7 +237,7 @@ impl<R: Runtime> Pool<R> {
             let segment = segment_of(level);
             let mut lists = self.lists.lock(cx);
             let ready = &mut lists.ready[segment];
-            let taken = (count - stash.len()).max(self.marks.batch[segment]);
+            let taken = self.stashes.to_fetch(segment, count - stash.len());
             stash.extend(ready.drain(ready.len().saturating_sub(taken)..));
             let wake =
                 ready.len() < self.marks.low[segment] && !std::mem::replace(&mut lists.woken, true);
@@ -286,7 +271,7 @@ impl<R: Runtime> Pool<R> {
         pages: &Pages<R, L>,
         freed: Vec<(PageNo, Level)>,
         wanted: [usize; 2],
-    ) -> [Vec<PageNo>; 2] {
+    ) -> BySegment {
         let _root = PageS::acquire(pages.peek(cx, pages.root()), Mode::SharedExclusive);
         let mut space = pages.store.space.lock(cx);
         for (page, level) in freed {
@@ -294,9 +279,7 @@ impl<R: Runtime> Pool<R> {
             pages.poison(cx, page, level);
         }
         [0, 1].map(|segment| {
-            (0..wanted[segment])
-                .map_while(|_| space.allocate(cx, pages, SEGMENT_LEVELS[segment]))
-                .collect()
+            space.allocate_up_to(cx, pages, SEGMENT_LEVELS[segment], wanted[segment])
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Flags that choose the tree.
 
 use smo_protocols::{Choice, Protocols};
-use smo_store::LayoutKind;
+use smo_store::{LayoutKind, StoreConfig};
 use smo_text::flags;
 
 use crate::error::{Error, Result};
@@ -28,6 +28,9 @@ pub(crate) struct TreeFlags {
     /// The same, for the pages above the leaves
     #[arg(long, value_name = "PERCENT|random", value_parser = fill)]
     inner_fill: Option<Fill>,
+    /// New leaves that a thread takes at a time. Plain classic takes one, as InnoDB does
+    #[arg(long, value_name = "N", default_value_t = StoreConfig::STASH, value_parser = flags::count_in::<usize>(1..=256))]
+    stash: usize,
 }
 
 fn fill(text: &str) -> Result<Fill, String> {
@@ -48,7 +51,7 @@ impl TreeFlags {
     }
 
     pub(super) fn settings(&self) -> TreeSettings {
-        let Self { layout, page_size, record_cap, fill, inner_fill, .. } = *self;
-        TreeSettings { layout, page_size, record_cap, fill, inner_fill }
+        let Self { layout, page_size, record_cap, fill, inner_fill, stash, .. } = *self;
+        TreeSettings { layout, page_size, record_cap, fill, inner_fill, stash }
     }
 }

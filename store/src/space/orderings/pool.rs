@@ -20,7 +20,8 @@ impl Model {
     /// An empty pool. A round fills it to two leaves, and one retired page calls for a round.
     fn new(refill: Refill) -> Self {
         let cx = Context::alone();
-        let config = StoreConfig { extent: 1, expected: 0, ..StoreConfig::new(PAGE_SIZE, 16, 3) };
+        let usual = StoreConfig::new(PAGE_SIZE, 16, 3);
+        let config = StoreConfig { extent: 1, stash: 1, expected: 0, ..usual };
         let store = Store::new(&Arena::default(), config).unwrap();
         let pages = store.create_index(&cx, Shape::new(PAGE_SIZE, 8, 8)).unwrap();
         let [child] = pages.allocate(&cx, Level::LEAF).unwrap();
