@@ -2,7 +2,7 @@
 
 use loom::cell::UnsafeCell;
 use loom::sync::Mutex;
-use smo_runtime::{Fault, Runtime, Stall, Task, Wait, Word, Work};
+use smo_runtime::{Fault, Queue, Runtime, Stall, Task, Wait, Word, Work};
 
 use crate::atomic::LoomAtomic;
 use crate::weakness::{PLANTED, Weakness};
@@ -19,7 +19,7 @@ impl Runtime for Loom {
     type Atomic = LoomAtomic;
     /// The threads parked on a word. A `Condvar` would abort the process in a deadlock, since it
     /// unlocks its mutex as the stack unwinds.
-    type Line = Mutex<Vec<loom::thread::Thread>>;
+    type Line = Mutex<Vec<(Queue, loom::thread::Thread)>>;
     /// The mutex only makes the cell `Sync`. Loom does not see it, so it orders nothing.
     type Block = std::sync::Mutex<UnsafeCell<()>>;
     type Local = ();
@@ -53,20 +53,21 @@ impl Runtime for Loom {
     }
 
     fn yield_while((): &(), _: &Word<Self>, _: u64) {
-        unreachable!("these threads park")
+        loom::thread::yield_now();
     }
 
-    fn park((): &(), word: &Word<Self>, seen: u64) {
+    fn park((): &(), word: &Word<Self>, seen: u64, queue: Queue) {
         let mut parked = word.line().lock().unwrap();
         if PLANTED.get() == Some(Weakness::BlindPark) || word.peek() == seen {
-            parked.push(loom::thread::current());
+            parked.push((queue, loom::thread::current()));
             drop(parked);
             loom::thread::park();
         }
     }
 
-    fn unpark_all((): &(), word: &Word<Self>) {
-        word.line().lock().unwrap().drain(..).for_each(|thread| thread.unpark());
+    fn unpark_all((): &(), word: &Word<Self>, queue: Queue) {
+        let mut parked = word.line().lock().unwrap();
+        parked.extract_if(.., |(its, _)| *its == queue).for_each(|(_, thread)| thread.unpark());
     }
 
     /// Reads are left out, since an optimistic one races by design.

@@ -1,9 +1,9 @@
 //! Waiting between optimistic attempts.
 
-use crate::thread::PAUSES_BEFORE_YIELD;
+use crate::wait::{INNODB_POLLS, PAUSES_BEFORE_YIELD};
 use crate::{Conflict, Count, LatchId, Runtime, Thread, Wait};
 
-/// Pauses before the first yield, under [`Wait::Park`]. An attempt that meets a held latch sleeps on
+/// Pauses before the first yield, under [`Wait::Park`]. An attempt that meets a held latch waits for
 /// it, so a pause is mostly enough between attempts. After this many, the other thread may well have
 /// lost its core.
 const PAUSES_UNDER_PARK: u32 = 100;
@@ -26,14 +26,17 @@ impl Backoff {
     #[cold]
     pub fn snooze<R: Runtime>(&mut self, thread: &Thread<R>, latch: LatchId) {
         self.rounds = self.rounds.saturating_add(1);
-        let pauses = match thread.policy() {
+        let policy = thread.policy();
+        let rounds_before_yield = match policy {
             Wait::Spin => u32::MAX,
             Wait::Yield => PAUSES_BEFORE_YIELD,
             Wait::Park => PAUSES_UNDER_PARK,
+            Wait::Innodb => INNODB_POLLS,
         };
-        thread.waiting(latch, || match self.rounds > pauses {
-            true => R::yield_now(thread.local()),
-            false => R::pause(thread.local()),
+        thread.waiting(latch, || match policy {
+            _ if self.rounds > rounds_before_yield => R::yield_now(thread.local()),
+            Wait::Innodb => thread.delay(),
+            _ => R::pause(thread.local()),
         });
     }
 }

@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use core_affinity::CoreId;
 use quanta::Clock;
 
-use crate::{Probe, Role, Runtime, Stall, StallKind, Task, Thread, Wait, Word};
+use crate::thread::Cores;
+use crate::{Probe, Queue, Role, Runtime, Stall, StallKind, Task, Thread, Wait, Word};
 
 /// How often the watchdog looks at the threads.
 const TICK: Duration = Duration::from_millis(100);
@@ -57,6 +58,12 @@ impl Cpus {
         }
     }
 
+    /// How many threads can run at once.
+    fn count(&self) -> usize {
+        let available = std::thread::available_parallelism().map_or(1, usize::from);
+        if self.pin_to.is_empty() { available } else { available.min(self.pin_to.len()) }
+    }
+
     /// Returns when every thread has sent its id on `ended`, or has panicked.
     fn watch(&self, names: &[String], probes: &[Arc<Probe>], ended: &mpsc::Receiver<usize>) {
         let mut running = vec![true; names.len()];
@@ -100,6 +107,8 @@ impl Runtime for Native {
         let names: Vec<_> = tasks.iter().map(|task| task.name.clone()).collect();
         let probes: Vec<Arc<Probe>> = tasks.iter().map(|_| Arc::default()).collect();
         let start = &Barrier::new(tasks.len());
+        let workers = tasks.iter().filter(|task| task.role == Role::Worker).count();
+        let cores = Cores::new(host.count(), workers);
         let mut cpus = host.pin_to.iter().cycle();
         let (end, ended) = mpsc::channel();
         std::thread::scope(|scope| {
@@ -112,7 +121,8 @@ impl Runtime for Native {
                         if let Some(&id) = cpu {
                             core_affinity::set_for_current(CoreId { id });
                         }
-                        let thread = Thread::new(Self::alone(), id, wait, probe);
+                        let mut thread = Thread::new(Self::alone(), id, wait, probe);
+                        thread.cores = cores;
                         start.wait();
                         (task.body)(thread);
                         _ = end.send(id);
@@ -169,21 +179,30 @@ impl Runtime for Native {
         }
     }
 
-    fn park(_: &Self::Local, word: &Word<Self>, seen: u64) {
+    fn park(_: &Self::Local, word: &Word<Self>, seen: u64, queue: Queue) {
         let token = parking_lot_core::DEFAULT_PARK_TOKEN;
-        // SAFETY: the key is the word's address, which nothing else parks on, and the callbacks
+        // SAFETY: the key is an address in the word, which nothing else parks on, and the callbacks
         // neither panic nor call into parking_lot.
         unsafe {
-            parking_lot_core::park(key(word), || word.peek() == seen, || {}, |_, _| {}, token, None)
+            parking_lot_core::park(
+                key(word, queue),
+                || word.peek() == seen,
+                || {},
+                |_, _| {},
+                token,
+                None,
+            )
         };
     }
 
-    fn unpark_all(_: &Self::Local, word: &Word<Self>) {
-        // SAFETY: the key is the word's address, which only `park` above uses.
-        unsafe { parking_lot_core::unpark_all(key(word), parking_lot_core::DEFAULT_UNPARK_TOKEN) };
+    fn unpark_all(_: &Self::Local, word: &Word<Self>, queue: Queue) {
+        // SAFETY: the key is an address in the word, which only `park` above uses.
+        unsafe {
+            parking_lot_core::unpark_all(key(word, queue), parking_lot_core::DEFAULT_UNPARK_TOKEN)
+        };
     }
 }
 
-fn key(word: &Word<Native>) -> usize {
-    std::ptr::from_ref(word).addr()
+fn key(word: &Word<Native>, queue: Queue) -> usize {
+    std::ptr::from_ref(word).addr() + queue as usize
 }

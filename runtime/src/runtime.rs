@@ -38,6 +38,11 @@ pub trait Runtime: Sized + Send + Sync + 'static {
     /// One `pause` instruction. The caller cannot go on until another thread has.
     fn pause(local: &Self::Local);
 
+    /// This many `pause` instructions.
+    fn delay(local: &Self::Local, pauses: u32) {
+        (0..pauses).for_each(|_| Self::pause(local));
+    }
+
     /// Offers the core to another thread.
     fn yield_now(local: &Self::Local);
 
@@ -48,10 +53,10 @@ pub trait Runtime: Sized + Send + Sync + 'static {
     fn yield_while(local: &Self::Local, word: &Word<Self>, seen: u64);
 
     /// Sleeps until [`Runtime::unpark_all`], unless `word` no longer holds `seen`.
-    fn park(local: &Self::Local, word: &Word<Self>, seen: u64);
+    fn park(local: &Self::Local, word: &Word<Self>, seen: u64, queue: Queue);
 
-    /// Wakes every thread parked on `word`.
-    fn unpark_all(local: &Self::Local, word: &Word<Self>);
+    /// Wakes every thread parked in this queue of `word`.
+    fn unpark_all(local: &Self::Local, word: &Word<Self>, queue: Queue);
 
     /// Called just before each access to a shared word. Other threads may run during the call, but
     /// none between its return and the access.
@@ -139,6 +144,15 @@ pub trait Runtime: Sized + Send + Sync + 'static {
     /// Called once a transaction, for what is done outside the tree.
     #[inline(always)]
     fn transaction(_local: &Self::Local) {}
+}
+
+/// One of a word's two queues of sleepers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Queue {
+    /// Those who wait to get in.
+    Entry,
+    /// A writer that is in, and waits for the readers to leave.
+    Drain,
 }
 
 /// An operation on a file.

@@ -2,9 +2,10 @@
 
 use crossbeam_utils::CachePadded;
 
-use crate::{LatchId, Runtime, Thread, Wait, Word};
+use crate::wait::{Bed, PAUSES_BEFORE_PARK};
+use crate::{LatchId, Queue, Runtime, Thread, Wait, Word};
 
-const PARKED: u64 = 1;
+const PARKED: Bed = Bed { bit: 1, queue: Queue::Entry };
 const ONE: u64 = 2;
 
 /// A shared number below 2^63, zero at first, whose changes wake those who wait on it.
@@ -32,7 +33,7 @@ impl<R: Runtime> Signal<R> {
     #[track_caller]
     pub fn add(&self, thread: &Thread<R>, amount: u64) -> u64 {
         let before = self.0.fetch_add(thread, amount * ONE);
-        if before & PARKED != 0 {
+        if before & PARKED.bit != 0 {
             thread.wake(&self.0, PARKED);
         }
         before / ONE
@@ -59,7 +60,27 @@ impl<R: Runtime> Signal<R> {
         self.wait(thread, Wait::Park, ready)
     }
 
+    /// Waits without sleeping until the number is `ready`, and says whether it is. Under a policy that
+    /// sleeps, it gives up after `pauses`, or at once if workers share cores. It books no time.
+    pub fn spin_until(&self, thread: &Thread<R>, pauses: u32, ready: impl Fn(u64) -> bool) -> bool {
+        if matches!(thread.policy(), Wait::Spin | Wait::Yield) {
+            self.wait(thread, thread.policy(), ready);
+            return true;
+        }
+        for _ in 0..if thread.cores.suffice { pauses / PAUSES_BEFORE_PARK } else { 0 } {
+            let seen = self.0.load(thread);
+            if ready(seen / ONE) {
+                return true;
+            }
+            if R::spin(thread.local(), &self.0, seen, PAUSES_BEFORE_PARK) == 0 {
+                // The thread that is awaited may be queued for this core.
+                R::yield_now(thread.local());
+            }
+        }
+        false
+    }
+
     fn wait(&self, thread: &Thread<R>, policy: Wait, ready: impl Fn(u64) -> bool) -> u64 {
-        thread.wait_while(policy, &self.0, PARKED, |word| !ready(word / ONE)) / ONE
+        thread.wait_while(policy, &self.0, Some(PARKED), |word| !ready(word / ONE)) / ONE
     }
 }

@@ -6,26 +6,23 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use crate::account::Account;
+use crate::random::SplitMix;
 use crate::{
-    Atomic, Count, Event, Fault, Io, LatchId, Observer, Probe, Runtime, Tally, Word, Work,
+    Atomic, Count, Event, Fault, Io, LatchId, Observer, Probe, Runtime, Tally, Wait, Work,
 };
 
-/// Pauses before the first yield, under [`Wait::Yield`].
-pub(crate) const PAUSES_BEFORE_YIELD: u32 = 3;
-/// Pauses before parking. They take about as long as waking a thread does.
-const PAUSES_BEFORE_PARK: u32 = 200;
+/// The cores of a run, as its threads see them.
+#[derive(Clone, Copy)]
+pub(crate) struct Cores {
+    pub(crate) count: usize,
+    /// Whether no two workers share one.
+    pub(crate) suffice: bool,
+}
 
-/// How threads wait. It can outweigh the protocol, so one setting serves every latch.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Wait {
-    /// Pause, and never give up the core.
-    Spin,
-    /// Pause three times, then yield each time.
-    Yield,
-    /// Spin briefly, then sleep until woken.
-    #[default]
-    Park,
+impl Cores {
+    pub(crate) fn new(count: usize, workers: usize) -> Self {
+        Self { count, suffice: workers <= count }
+    }
 }
 
 /// The running thread.
@@ -33,6 +30,8 @@ pub struct Thread<R: Runtime> {
     local: R::Local,
     id: usize,
     wait: Wait,
+    pub(crate) cores: Cores,
+    pub(crate) delays: Cell<SplitMix>,
     counts: [Cell<u64>; Count::ALL.len()],
     pub(crate) account: Account,
     waits: Cell<u64>,
@@ -48,6 +47,8 @@ impl<R: Runtime> Thread<R> {
             local,
             id,
             wait,
+            cores: Cores { count: 1, suffice: false },
+            delays: Cell::new(SplitMix(id as u64)),
             counts: Default::default(),
             account: Account::default(),
             waits: Cell::new(0),
@@ -66,6 +67,11 @@ impl<R: Runtime> Thread<R> {
     #[inline(always)]
     pub fn id(&self) -> usize {
         self.id
+    }
+
+    /// How many cores the run has.
+    pub fn cores(&self) -> usize {
+        self.cores.count
     }
 
     /// What the runtime knows of it.
@@ -209,53 +215,6 @@ impl<R: Runtime> Thread<R> {
         }
         if let Some(observer) = &self.observer {
             tell(self, &**observer, event);
-        }
-    }
-
-    /// Waits by `policy` while `word` is `blocked`, and returns the value that was not.
-    ///
-    /// A thread sets the bit `parked` before it sleeps. Whoever then changes the word in a way that
-    /// may unblock it must call [`Thread::wake`].
-    pub(crate) fn wait_while(
-        &self,
-        policy: Wait,
-        word: &Word<R>,
-        parked: u64,
-        blocked: impl Fn(u64) -> bool,
-    ) -> u64 {
-        let mut pauses =
-            if policy == Wait::Yield { PAUSES_BEFORE_YIELD } else { PAUSES_BEFORE_PARK };
-        loop {
-            let seen = word.load(self);
-            if !blocked(seen) {
-                return seen;
-            }
-            match policy {
-                Wait::Spin => _ = R::spin(&self.local, word, seen, u32::MAX),
-                // A word that keeps changing must use up the pauses too.
-                _ if pauses > 0 => {
-                    pauses = R::spin(&self.local, word, seen, pauses).min(pauses - 1)
-                }
-                Wait::Yield => R::yield_while(&self.local, word, seen),
-                Wait::Park => {
-                    if seen & parked != 0
-                        || word.compare_exchange(self, seen, seen | parked).is_ok()
-                    {
-                        R::park(&self.local, word, seen | parked);
-                        pauses = PAUSES_BEFORE_PARK;
-                    }
-                }
-            }
-        }
-    }
-
-    /// Wakes every thread parked on `word`. They race, as InnoDB's do, and the losers park again.
-    #[cold]
-    pub(crate) fn wake(&self, word: &Word<R>, parked: u64) {
-        if word.update(self, |seen| seen & !parked) & parked != 0
-            && !self.suffers(Fault::LostWakeUp)
-        {
-            self.book_waking(|| R::unpark_all(&self.local, word));
         }
     }
 }

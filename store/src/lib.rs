@@ -28,8 +28,8 @@ pub use arena::Arena;
 pub use bytes::Bytes;
 pub use context::Context;
 pub use durable::{
-    Activity, Checkpointer, Commit, Disk, FileId, Folder, Growth, Log, LogSettings, Lsn, NoDisk,
-    Recovery, Replay, SECTOR, StoredTree, Writer,
+    Activity, Checkpointer, Commit, Disk, FileId, Flusher, Folder, Growth, Log, LogSettings, Lsn,
+    NoDisk, Notifier, Recovery, Replay, SECTOR, StoredTree, Writer,
 };
 pub use error::{Error, Result};
 pub use fill::Fill;

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use smo_runtime::{LockedGuard, Mode, Runtime};
 
 use crate::space::Space;
-use crate::{Context, Edit, Layout, Level, Page, PageNo, PageS, PageX, Pages, Result};
+use crate::{Context, Edit, Layout, Level, Page, PageNo, PageX, Pages, Result};
 
 /// A page latch that is held until commit.
 #[derive(Clone, Copy)]
@@ -14,6 +14,15 @@ struct Held {
     page: PageNo,
     mode: Mode,
     changed: bool,
+    /// Whether a release has left threads asleep on it.
+    has_sleepers: bool,
+}
+
+impl Held {
+    #[inline(always)]
+    fn new(page: PageNo, mode: Mode, changed: bool) -> Self {
+        Self { page, mode, changed, has_sleepers: false }
+    }
 }
 
 /// A mini-transaction (mtr) on one tree. Dropping it commits.
@@ -30,7 +39,7 @@ pub struct Mtr<'a, R: Runtime, L: Layout> {
 /// The pages of a committed mtr, held in S until this is dropped.
 #[must_use]
 pub struct Committed<'a, R: Runtime, L: Layout> {
-    _pages: SmallVec<[PageS<'a, R, L>; 3]>,
+    _mtr: Mtr<'a, R, L>,
 }
 
 impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
@@ -65,11 +74,7 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
     /// Latches a page in SX until commit. That keeps writers out and lets readers pass.
     pub fn hold_shared_exclusive(&self, number: PageNo) {
         self.pages.peek(self.cx, number).acquire(Mode::SharedExclusive, true);
-        self.memo.borrow_mut().push(Held {
-            page: number,
-            mode: Mode::SharedExclusive,
-            changed: false,
-        });
+        self.memo.borrow_mut().push(Held::new(number, Mode::SharedExclusive, false));
     }
 
     /// Latches a page in X if that needs no waiting.
@@ -105,17 +110,22 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
         });
     }
 
-    /// Commits, and lets go of every latch, newest first.
+    /// Commits, and lets go of every latch, newest first. Only then does it wake their sleepers,
+    /// which takes far longer than most mtrs do.
     #[inline(always)]
     pub fn commit(self) {}
 
-    /// Commits, and turns the X latches into S with no writer getting in between.
-    pub fn commit_and_share(self) -> Committed<'a, R, L> {
+    /// Commits, and turns the X latches into S with no writer getting in between. Threads that
+    /// sleep on those pages are woken when the S latches go.
+    pub fn commit_and_share(mut self) -> Committed<'a, R, L> {
         self.log_changes();
-        let share = |held: Held| {
-            PageS::downgrade(self.pages.peek(self.cx, held.page), held.mode, held.changed)
-        };
-        Committed { _pages: self.memo.take().into_iter().map(share).collect() }
+        for held in self.memo.get_mut().iter_mut().filter(|held| held.mode == Mode::Exclusive) {
+            let page = self.pages.peek(self.cx, held.page);
+            let has_sleepers = page.latch().downgrade(self.cx, held.changed, || page.latch_id());
+            *held = Held { has_sleepers, ..Held::new(held.page, Mode::Shared, false) };
+        }
+        self.release_space();
+        Committed { _mtr: self }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -134,7 +144,7 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
     /// Takes over an X latch from its guard.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn adopt(&self, page: PageNo, changed: bool) {
-        self.memo.borrow_mut().push(Held { page, mode: Mode::Exclusive, changed });
+        self.memo.borrow_mut().push(Held::new(page, Mode::Exclusive, changed));
     }
 
     pub(crate) fn mark_changed(&self, page: PageNo) {
@@ -158,22 +168,41 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
     fn with_space<T>(&self, work: impl FnOnce(&mut Space) -> T) -> T {
         work(self.space.borrow_mut().get_or_insert_with(|| self.pages.store.space.lock(self.cx)))
     }
+
+    #[inline(always)]
+    fn release_space(&mut self) {
+        if let Some(mut space) = self.space.get_mut().take()
+            && R::hunts(self.cx.local())
+        {
+            for (page, level) in space.to_poison.drain(..) {
+                self.pages.poison(self.cx, page, level);
+            }
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn wake_sleepers(&self) {
+        for held in self.memo.borrow().iter().rev().filter(|held| held.has_sleepers) {
+            self.pages.peek(self.cx, held.page).latch().wake(self.cx);
+        }
+    }
 }
 
 impl<R: Runtime, L: Layout> Drop for Mtr<'_, R, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         self.log_changes();
-        for held in self.memo.get_mut().iter().rev() {
-            self.pages.peek(self.cx, held.page).release(held.mode, held.changed);
+        let mut any_sleepers = false;
+        for held in self.memo.get_mut().iter_mut().rev() {
+            let page = self.pages.peek(self.cx, held.page);
+            held.has_sleepers |=
+                page.latch().release_quietly(self.cx, held.mode, held.changed, || page.latch_id());
+            any_sleepers |= held.has_sleepers;
         }
-        if R::hunts(self.cx.local())
-            && let Some(space) = self.space.get_mut()
-        {
-            space
-                .to_poison
-                .drain(..)
-                .for_each(|(page, level)| self.pages.poison(self.cx, page, level));
+        self.release_space();
+        if any_sleepers {
+            self.wake_sleepers();
         }
     }
 }

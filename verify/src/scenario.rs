@@ -103,7 +103,7 @@ impl Scenario {
             // Full leaves are about to split, and a tall tree of few rows is about to shrink.
             rows_per_leaf: one_of(rng, &[1, 2, 3, usize::MAX, usize::MAX, usize::MAX]),
             workers,
-            wait: one_of(rng, &[Wait::Spin, Wait::Yield, Wait::Park]),
+            wait: one_of(rng, &[Wait::Spin, Wait::Yield, Wait::Park, Wait::Innodb]),
             script,
             pages_left: (below(rng, 16) == 0).then(|| below(rng, 24)),
             schedule,

@@ -33,7 +33,7 @@ pub(crate) fn run(case: &Case<'_>) -> Result<Marks, Failure> {
     options.layout = case.layout;
     options.record_cap = Some(one_of(rng, &[4, 4, 5, 8]));
     let workers = one_of(rng, &[2, 3, 4, 6]);
-    let wait = one_of(rng, &[Wait::Spin, Wait::Yield, Wait::Park]);
+    let wait = one_of(rng, &[Wait::Spin, Wait::Yield, Wait::Park, Wait::Innodb]);
     let mut config = StoreConfig::new(PAGE_SIZE, PAGES, workers + BACKGROUND_THREADS);
     config.expected = 0;
     config.extent = one_of(rng, &[1, 2]);

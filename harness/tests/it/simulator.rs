@@ -51,13 +51,39 @@ fn a_seed_gives_the_same_figures() {
 #[test]
 fn classic_queues_on_the_index_latch_and_blink_does_not() {
     let near_split = |protocol, threads| {
-        run(&format!("--protocol {protocol} --cores 32 --threads {threads} --rows 50k"))
+        run(&format!("--protocol {protocol} --cores 32 --threads {threads} --events 6k"))
     };
     let alone = near_split("classic", 1);
     let classic = near_split("classic", 32);
     assert!(classic.tps < 1.5 * alone.tps);
     assert!(classic.wait_ns["index"] > classic.wait_ns.values().sum::<u64>() * 9 / 10);
     assert!(near_split("blink", 32).tps >= 8.0 * classic.tps);
+}
+
+#[test]
+fn the_stash_lifts_the_queue_for_new_pages_whatever_the_protocol() {
+    for protocol in ["polar", "blink", "blink:allocator=off", "olc", "olc:allocator=on"] {
+        let flags = format!("--protocol {protocol} --simulate --threads 64 --events 6k");
+        let stashed = run(&flags);
+        let shared = run(&format!("{flags} --stash 1"));
+        assert!(stashed.tps > 2.0 * shared.tps, "{protocol}: {} {}", stashed.tps, shared.tps);
+        assert!(!stashed.config.settings.contains_key("stash"));
+        assert_eq!(shared.config.settings["stash"].to_string(), "1");
+    }
+    assert_refused(&mut bench("run --protocol olc --stash 0"), "1 to 256");
+}
+
+#[test]
+fn plain_classic_has_no_stash() {
+    let flags = "--protocol classic --simulate --threads 8 --events 1k";
+    assert_eq!(run(flags).tps, run(&format!("{flags} --stash 1")).tps);
+}
+
+#[test]
+fn committers_with_a_core_each_do_not_wait_to_be_woken() {
+    let flags = "--protocol olc --simulate --threads 32 --workload random --log write";
+    let result = run(&format!("{flags} --rows 100k --fill 69 --events 10k"));
+    assert!(result.tps > 500e3, "{}", result.tps);
 }
 
 #[test]

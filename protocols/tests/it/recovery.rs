@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn recovery_finishes_an_interrupted_cascade() {
-    for name in ["polar", "blink:allocator=off"] {
+    for name in ["polar", "polar:links=drop", "blink:allocator=off"] {
         for &layout in <LayoutKind as clap::ValueEnum>::value_variants() {
             let mut finished = 0;
             for capacity in 40..80 {

@@ -46,7 +46,9 @@ fn churn(tree: &dyn Tree<Native>, cx: &Context<Native>, threads: u64) -> BTreeMa
 #[test]
 fn no_key_is_lost_and_scans_see_every_fixed_key_once() {
     for (choice, layout) in variants() {
-        for (wait, threads) in [(Wait::Spin, 2), (Wait::Yield, 5), (Wait::Park, 12)] {
+        for (wait, threads) in
+            [(Wait::Spin, 2), (Wait::Yield, 5), (Wait::Park, 12), (Wait::Innodb, 3)]
+        {
             let tree = new_tree::<Native>(&choice, layout, tiny(4), threads, 4_000);
             let mut fixed = (0..2 * KEYS).step_by(8);
             tree.storage().load(&Context::alone(), 2, &mut |_| fixed.next()).unwrap();

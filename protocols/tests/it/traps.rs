@@ -43,12 +43,11 @@ fn descending_keys_above_a_full_leaf_do_not_each_get_a_page() {
 
 #[test]
 fn a_full_inner_page_makes_room_for_its_high_key() {
-    for name in ["polar", "blink"] {
+    for name in ["polar", "polar:links=drop", "blink"] {
         let solo = Solo::new(&protocol(name), LayoutKind::InnoDb, Shape::new(16384, 8, 8_000));
         solo.put_all(0..6_000);
         assert!(solo.count(Count::InnerSplits) >= 3);
-        // Blink keeps its high keys, and Polar drops each link once the parent has it.
-        assert_eq!(solo.survey().high_keys > 0, name == "blink");
+        assert_eq!(solo.survey().high_keys == 0, name == "polar:links=drop");
     }
 }
 

@@ -11,14 +11,17 @@
 
 use std::sync::atomic::Ordering;
 
-use crate::{Atomic, Event, Fault, LatchId, Mode, Runtime, Thread, Wait, Word};
+use crate::wait::Bed;
+use crate::{Atomic, Event, Fault, LatchId, Mode, Queue, Runtime, Thread, Wait, Word};
 
 const READER: u64 = 1;
 const READERS: u64 = 0xffff;
 const X: u64 = 1 << 16;
 const SX: u64 = 1 << 17;
-const PARKED: u64 = 1 << 18;
-const VERSION: u64 = 1 << 19;
+const PARKED: Bed = Bed { bit: 1 << 18, queue: Queue::Entry };
+/// The writer that waits for readers sleeps apart, so that the last of them wakes nobody else.
+const DRAINING: Bed = Bed { bit: 1 << 19, queue: Queue::Drain };
+const VERSION: u64 = 1 << 20;
 /// The bits that an optimistic reader depends on: the version, and X.
 const STAMP: u64 = !(VERSION - 1) | X;
 
@@ -60,7 +63,7 @@ impl<R: Runtime> RawLatch<R> {
             || match mode {
                 Mode::Shared => {
                     while !self.try_read(thread) {
-                        self.wait_while(thread, id(), |word| word & X != 0);
+                        self.wait_while(thread, id(), Some(PARKED), |word| word & X != 0);
                     }
                 }
                 Mode::SharedExclusive => _ = self.claim(thread, SX, &id),
@@ -95,23 +98,50 @@ impl<R: Runtime> RawLatch<R> {
     /// Lets go of the latch. An X holder says whether it `changed` the data.
     #[inline(always)]
     pub fn release(&self, thread: &Thread<R>, mode: Mode, changed: bool, id: impl Fn() -> LatchId) {
+        if self.release_quietly(thread, mode, changed, id) {
+            self.wake(thread);
+        }
+    }
+
+    /// Like [`RawLatch::release`], and leaves asleep those who wait to get in. If there are any it
+    /// returns true, and the caller owes a [`RawLatch::wake`].
+    #[inline(always)]
+    #[must_use]
+    pub fn release_quietly(
+        &self,
+        thread: &Thread<R>,
+        mode: Mode,
+        changed: bool,
+        id: impl Fn() -> LatchId,
+    ) -> bool {
         thread.emit(|| Event::Released { latch: id(), mode });
         thread.at_latch(
             || id().class,
             || match mode {
-                Mode::Shared => self.end_read(thread),
+                Mode::Shared => {
+                    self.end_read(thread);
+                    false
+                }
                 Mode::SharedExclusive => self.end_write(thread, SX.wrapping_neg()),
                 Mode::Exclusive => self.end_write(thread, Self::bump(changed).wrapping_sub(X)),
             },
-        );
+        )
     }
 
-    /// Turns X into S, and lets no writer in between.
-    pub fn downgrade(&self, thread: &Thread<R>, changed: bool, id: impl Fn() -> LatchId) {
+    /// Turns X into S, and lets no writer in between. It is as quiet as [`RawLatch::release_quietly`].
+    #[must_use]
+    pub fn downgrade(&self, thread: &Thread<R>, changed: bool, id: impl Fn() -> LatchId) -> bool {
         thread.emit(|| Event::Released { latch: id(), mode: Mode::Exclusive });
         let delta = (Self::bump(changed) + READER).wrapping_sub(X);
-        thread.at_latch(|| id().class, || self.end_write(thread, delta));
+        let has_sleepers = thread.at_latch(|| id().class, || self.end_write(thread, delta));
         thread.emit(|| Event::Acquired { latch: id(), mode: Mode::Shared, ordered: false });
+        has_sleepers
+    }
+
+    /// Wakes those who wait to get in.
+    #[inline]
+    pub fn wake(&self, thread: &Thread<R>) {
+        thread.wake(&self.0, PARKED);
     }
 
     /// The version, for a thread that holds the latch. An X holder's changes are not in it yet.
@@ -133,11 +163,11 @@ impl<R: Runtime> RawLatch<R> {
 
     /// Waits until the data has changed since `version`.
     pub fn wait_for_change(&self, thread: &Thread<R>, version: Version, id: LatchId) {
-        self.wait_while(thread, id, |word| word & STAMP & !X == version.0);
+        self.wait_while(thread, id, Some(PARKED), |word| word & STAMP & !X == version.0);
     }
 
     /// Begins an optimistic read. If a writer is inside, this fails under [`Wait::Yield`], as in
-    /// the original optimistic lock coupling, and waits under the other policies.
+    /// the original optimistic lock coupling, and waits under the other policies, but never sleeps.
     #[inline(always)]
     pub fn begin_read(
         &self,
@@ -149,7 +179,8 @@ impl<R: Runtime> RawLatch<R> {
             if thread.policy() == Wait::Yield {
                 return Err(Conflict::at(id()));
             }
-            seen = self.wait_while(thread, id(), |word| word & X != 0);
+            // It writes nothing, not even that it sleeps, so no writer has to wake it.
+            seen = self.wait_while(thread, id(), None, |word| word & X != 0);
         }
         Ok(Version(seen & STAMP))
     }
@@ -212,8 +243,10 @@ impl<R: Runtime> RawLatch<R> {
     #[inline(always)]
     fn end_read(&self, thread: &Thread<R>) {
         // Only a writer waits for readers, and only for the last.
-        if self.0.fetch_sub(thread, READER) & (READERS | X | PARKED) == READER | X | PARKED {
-            thread.wake(&self.0, PARKED);
+        if self.0.fetch_sub(thread, READER) & (READERS | X | DRAINING.bit)
+            == READER | X | DRAINING.bit
+        {
+            thread.wake(&self.0, DRAINING);
         }
     }
 
@@ -223,7 +256,7 @@ impl<R: Runtime> RawLatch<R> {
         let mut seen = self.0.load(thread);
         loop {
             if seen & (X | SX) != 0 {
-                seen = self.wait_while(thread, id(), |word| word & (X | SX) != 0);
+                seen = self.wait_while(thread, id(), Some(PARKED), |word| word & (X | SX) != 0);
             }
             match self.0.compare_exchange(thread, seen, seen | bit) {
                 Ok(_) => return seen,
@@ -236,7 +269,7 @@ impl<R: Runtime> RawLatch<R> {
     #[inline(always)]
     fn drain(&self, thread: &Thread<R>, seen: u64, id: impl Fn() -> LatchId) {
         if seen & READERS != 0 && !thread.suffers(Fault::EagerWriter) {
-            self.wait_while(thread, id(), |word| word & READERS != 0);
+            self.wait_while(thread, id(), Some(DRAINING), |word| word & READERS != 0);
         }
         Self::enter();
     }
@@ -247,16 +280,21 @@ impl<R: Runtime> RawLatch<R> {
         R::Atomic::fence(Ordering::Release);
     }
 
+    /// Returns whether any thread sleeps to get in.
     #[inline(always)]
-    fn end_write(&self, thread: &Thread<R>, delta: u64) {
-        if self.0.fetch_add(thread, delta) & PARKED != 0 {
-            thread.wake(&self.0, PARKED);
-        }
+    fn end_write(&self, thread: &Thread<R>, delta: u64) -> bool {
+        self.0.fetch_add(thread, delta) & PARKED.bit != 0
     }
 
     #[cold]
     #[inline(never)]
-    fn wait_while(&self, thread: &Thread<R>, id: LatchId, blocked: impl Fn(u64) -> bool) -> u64 {
-        thread.waiting(id, || thread.wait_while(thread.policy(), &self.0, PARKED, blocked))
+    fn wait_while(
+        &self,
+        thread: &Thread<R>,
+        id: LatchId,
+        bed: Option<Bed>,
+        blocked: impl Fn(u64) -> bool,
+    ) -> u64 {
+        thread.waiting(id, || thread.wait_while(thread.policy(), &self.0, bed, blocked))
     }
 }

@@ -14,6 +14,7 @@ use super::fiber::HUNT;
 use super::scheduler::Stop;
 use super::world::{Abandoned, STEPS_PER_CHECK, Suspended, World};
 use super::{Fiber, Sim, Simulation};
+use crate::thread::Cores;
 use crate::{Probe, Stall, StallKind, Task, Thread, Wait};
 
 /// Only the pages that a thread touches take memory.
@@ -52,7 +53,9 @@ pub(super) fn run(host: &Simulation, wait: Wait, tasks: Vec<Task<'_, Sim>>) -> R
     let hunts = host.seed().is_some();
     let world = Rc::new(World::new(host.scheduler(&roles), hunts, host.fault, roles.len()));
     HUNT.set(hunts.then(|| world.clone()));
-    let tasks = tasks.into_iter().enumerate().map(|(id, task)| start(&world, id, wait, task));
+    let cores = host.cores(&roles);
+    let tasks =
+        tasks.into_iter().enumerate().map(|(id, task)| start(&world, id, wait, cores, task));
     let tasks = tasks.collect();
     let mut engine =
         Engine { simulation: host, world, tasks, progress: 0, progress_step: 0, panic: None };
@@ -61,7 +64,13 @@ pub(super) fn run(host: &Simulation, wait: Wait, tasks: Vec<Task<'_, Sim>>) -> R
     outcome
 }
 
-fn start(world: &Rc<World>, id: usize, wait: Wait, task: Task<'_, Sim>) -> StartedTask {
+fn start(
+    world: &Rc<World>,
+    id: usize,
+    wait: Wait,
+    cores: Cores,
+    task: Task<'_, Sim>,
+) -> StartedTask {
     let stack = SPARE_STACKS.with_borrow_mut(Vec::pop).unwrap_or_else(|| {
         DefaultStack::new(STACK_BYTES).expect("no memory for a simulated thread's stack")
     });
@@ -70,7 +79,8 @@ fn start(world: &Rc<World>, id: usize, wait: Wait, task: Task<'_, Sim>) -> Start
     let watched = probe.clone();
     let body = move |yielder: &Yielder<_, _>, ()| {
         world.seats[id].yielder.set(Some(yielder.into()));
-        let thread = Thread::new(Some(Fiber::new(world, id)), id, wait, watched);
+        let mut thread = Thread::new(Some(Fiber::new(world, id)), id, wait, watched);
+        thread.cores = cores;
         catch_unwind(AssertUnwindSafe(|| (task.body)(thread)))
     };
     // SAFETY: `run` borrows what the task borrows, and no coroutine is resumed after it returns.

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::scheduler::{Poll, Stop};
 use super::world::{Abandoned, STEPS_PER_CHECK, Suspended, World};
 use super::{Label, Sim};
-use crate::{Access, Fault, Word, Work};
+use crate::{Access, Fault, Queue, Word, Work};
 
 thread_local! {
     /// The random schedule that this host thread is running, for reads that name no thread.
@@ -153,16 +153,17 @@ impl Fiber {
         poll
     }
 
-    pub(super) fn park(&self, word: &Word<Sim>, seen: u64) {
+    pub(super) fn park(&self, word: &Word<Sim>, seen: u64, queue: Queue) {
         self.access(word.line(), Access::Read, Location::caller());
         if word.latest() == seen {
-            self.stop(Stop::Park { line: self.world.lines.of(word.line()) });
+            self.stop(Stop::Park((self.world.lines.of(word.line()), queue)));
         }
     }
 
-    pub(super) fn unpark_all(&self, word: &Word<Sim>) {
+    pub(super) fn unpark_all(&self, word: &Word<Sim>, queue: Queue) {
         self.stop(Stop::Step);
-        self.world.scheduler.borrow_mut().unpark_all(self.id, self.world.lines.of(word.line()));
+        let sleepers = (self.world.lines.of(word.line()), queue);
+        self.world.scheduler.borrow_mut().unpark_all(self.id, sleepers);
     }
 
     pub(super) fn now_ns(&self) -> u64 {

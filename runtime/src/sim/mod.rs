@@ -22,7 +22,7 @@ pub use label::Label;
 pub use machine::{Constant, Machine, MachineError, Source};
 pub use simulation::Simulation;
 
-use crate::{Access, Fault, Io, Runtime, Stall, Task, Wait, Word, Work};
+use crate::{Access, Fault, Io, Queue, Runtime, Stall, Task, Wait, Word, Work};
 use scheduler::{Poll, Stop};
 
 /// The runtime of simulated cores. A [`Simulation`] says how they are scheduled.
@@ -73,7 +73,11 @@ impl Runtime for Sim {
     }
 
     fn pause(local: &Self::Local) {
-        in_run(local, |fiber| fiber.stop(Stop::Pause));
+        in_run(local, |fiber| fiber.stop(Stop::Pause { times: 1 }));
+    }
+
+    fn delay(local: &Self::Local, pauses: u32) {
+        in_run(local, |fiber| fiber.stop(Stop::Pause { times: pauses }));
     }
 
     fn yield_now(local: &Self::Local) {
@@ -92,12 +96,12 @@ impl Runtime for Sim {
         waiter(local).poll(word, seen, Poll::Yield);
     }
 
-    fn park(local: &Self::Local, word: &Word<Self>, seen: u64) {
-        waiter(local).park(word, seen);
+    fn park(local: &Self::Local, word: &Word<Self>, seen: u64, queue: Queue) {
+        waiter(local).park(word, seen, queue);
     }
 
-    fn unpark_all(local: &Self::Local, word: &Word<Self>) {
-        in_run(local, |fiber| fiber.unpark_all(word));
+    fn unpark_all(local: &Self::Local, word: &Word<Self>, queue: Queue) {
+        in_run(local, |fiber| fiber.unpark_all(word, queue));
     }
 
     #[inline(always)]

@@ -2,10 +2,13 @@
 
 use std::panic::Location;
 
-use crate::{Access, Io, Work};
+use crate::{Access, Io, Queue, Work};
 
 /// One word of shared memory: a line's number, and the word's place in it.
 pub(super) type Address = (u32, usize);
+
+/// Those who are parked together: a line's number, and one of its queues.
+pub(super) type Sleepers = (u32, Queue);
 
 /// How a thread waits for a word to change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +26,9 @@ pub(super) enum Poll {
 pub(super) enum Stop {
     /// It is about to touch shared state.
     Step,
-    Pause,
+    Pause {
+        times: u32,
+    },
     Yield,
     Sleep {
         ns: u64,
@@ -35,9 +40,7 @@ pub(super) enum Stop {
         poll: Poll,
     },
     /// It has nothing to do until [`Scheduler::unpark_all`].
-    Park {
-        line: u32,
-    },
+    Park(Sleepers),
     Exit,
 }
 
@@ -77,8 +80,8 @@ pub(super) trait Scheduler {
     /// The running thread has completed an operation.
     fn completed(&mut self) {}
 
-    /// The running thread wakes those who are parked on a line.
-    fn unpark_all(&mut self, thread: usize, line: u32);
+    /// The running thread wakes those who are parked in a queue.
+    fn unpark_all(&mut self, thread: usize, sleepers: Sleepers);
 
     /// The time, as the running thread sees it.
     fn now_ns(&mut self, thread: usize) -> u64;

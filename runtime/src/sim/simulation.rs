@@ -6,6 +6,8 @@ use super::hunt::Priorities;
 use super::scheduler::Scheduler;
 use super::timed::LowestClock;
 use super::{Machine, Pct, machine};
+use crate::random::SplitMix;
+use crate::thread::Cores;
 use crate::{Fault, Role};
 
 /// How simulated threads are scheduled, and who watches them.
@@ -70,6 +72,20 @@ impl Simulation {
                 Box::new(LowestClock::new(machine, *cores, *page_bytes, roles, self.jitter_seed))
             }
             Policy::Pct(pct) => Box::new(Priorities::new(pct, roles.len())),
+        }
+    }
+
+    pub(super) fn cores(&self, roles: &[Role]) -> Cores {
+        match &self.policy {
+            Policy::Timed { cores, .. } => {
+                Cores::new(*cores, roles.iter().filter(|&&role| role == Role::Worker).count())
+            }
+            // A random schedule has no cores, so it meets each way of waiting that depends on them.
+            Policy::Pct(pct) => {
+                let random = &mut SplitMix(!pct.seed);
+                let count = if random.one_in(3) { 1 } else { Self::MAX_CORES };
+                Cores { count, suffice: random.one_in(3) }
+            }
         }
     }
 

@@ -40,7 +40,7 @@ fn a_waiting_writer_shuts_out_new_readers() {
 
 #[test]
 fn no_update_is_lost_under_any_policy() {
-    for wait in [Wait::Spin, Wait::Yield, Wait::Park] {
+    for wait in crate::WAITS {
         let pair = Locked::new(ID(), (0, 0));
         run(wait, 4, |thread| {
             for _ in 0..5_000 {

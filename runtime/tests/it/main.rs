@@ -8,7 +8,7 @@ mod virtual_time;
 
 use smo_runtime::{Role, Runtime, Sim, Simulation, Stall, Task, Thread, Wait};
 
-const WAITS: [Wait; 3] = [Wait::Spin, Wait::Yield, Wait::Park];
+const WAITS: [Wait; 4] = [Wait::Spin, Wait::Yield, Wait::Park, Wait::Innodb];
 
 /// Runs `body` on each of `threads` simulated workers.
 fn simulate(

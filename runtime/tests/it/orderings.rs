@@ -49,7 +49,9 @@ const WRITE_IN_SX: Step<Page> =
 const WRITE_AND_DOWNGRADE: Step<Page> = |page, thread| {
     page.latch.acquire(&thread, Mode::Exclusive, true, ID);
     page.change();
-    page.latch.downgrade(&thread, true, ID);
+    if page.latch.downgrade(&thread, true, ID) {
+        page.latch.wake(&thread);
+    }
     page.read();
     page.latch.release(&thread, Mode::Shared, false, ID);
 };

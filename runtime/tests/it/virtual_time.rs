@@ -51,7 +51,7 @@ fn contended(host: (&Machine, usize), wait: Wait, threads: usize) -> u64 {
 fn times_are_the_same_on_any_host() {
     assert_eq!(
         WAITS.map(|wait| contended((&machine(), 16), wait, 32)),
-        [2_505_051, 1_774_427, 2_505_051]
+        [2_505_051, 1_774_427, 2_505_051, 0]
     );
 }
 

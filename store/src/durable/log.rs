@@ -9,7 +9,7 @@ use super::format::block::Segments;
 use super::format::{Control, image};
 use super::growth::DataFile;
 use super::state::{Activity, LogState};
-use super::{Checkpointer, Commit, Disk, FileId, LogSettings, Lsn, Writer};
+use super::{Checkpointer, Commit, Disk, FileId, Flusher, LogSettings, Lsn, Notifier, Writer};
 use crate::{Context, Index, Result, Store};
 
 /// The redo log of a store, with its data file. A run needs a thread for its [`Writer`] and one for
@@ -42,9 +42,19 @@ impl<R: Runtime> Log<R> {
         }
     }
 
-    /// Its two threads, unless it logs nothing.
+    /// The two threads that it needs, unless it logs nothing.
     pub fn threads(&self) -> Option<(&Checkpointer<R>, &Writer<R>)> {
         self.records().then_some((&self.checkpointer, &self.writer))
+    }
+
+    /// The thread that syncs for the writer, if commits wait for syncs.
+    pub fn flusher(&self) -> Option<&Flusher<R>> {
+        (self.state.settings.commit == Commit::Fsync).then_some(&self.writer.flusher)
+    }
+
+    /// The thread that wakes committers, unless it logs nothing.
+    pub fn notifier(&self) -> Option<&Notifier<R>> {
+        self.records().then_some(&self.state.notifier)
     }
 
     /// Ends a transaction: waits until this thread's mtrs are as safe as the settings ask. No latch
@@ -53,7 +63,7 @@ impl<R: Runtime> Log<R> {
     pub fn commit(&self, cx: &Context<R>) -> Result<()> {
         let state = &*self.state;
         if let Some(end) = cx.uncommitted.take() {
-            self.writer.wait_for(cx, end, state.settings.commit);
+            self.writer.wait_for(cx, end, state.commit_stage());
             let log_bytes = state.settings.log_bytes;
             let age = end - state.checkpointed.get(cx);
             if age >= log_bytes / 4 {
@@ -95,9 +105,8 @@ impl<R: Runtime> Log<R> {
         }
         cx.uncommitted.set(Some(end));
         group.clear();
-        let settings = &self.state.settings;
-        if settings.write_through {
-            self.writer.wait_for(cx, end, settings.commit);
+        if self.state.settings.write_through {
+            self.writer.wait_for(cx, end, self.state.commit_stage());
         }
     }
 

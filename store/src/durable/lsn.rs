@@ -59,6 +59,11 @@ impl<R: Runtime> Progress<R> {
         self.0.wait_until(thread, log_latch(), |at| at >= lsn.0);
     }
 
+    /// See [`Signal::spin_until`].
+    pub(super) fn spin_for(&self, thread: &Thread<R>, lsn: Lsn, pauses: u32) -> bool {
+        self.0.spin_until(thread, pauses, |at| at >= lsn.0)
+    }
+
     /// Ends every wait, now and later, once the log has failed. The progress then means nothing, so
     /// whoever acts on it must look for a failure after reading it.
     pub(super) fn abandon(&self, thread: &Thread<R>) {

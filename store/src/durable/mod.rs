@@ -16,11 +16,14 @@
 mod buffer;
 mod checkpoint;
 mod disk;
+mod duty;
+mod flusher;
 mod folder;
 mod format;
 mod growth;
 mod log;
 mod lsn;
+mod notifier;
 mod recovery;
 mod settings;
 mod state;
@@ -28,11 +31,13 @@ mod writer;
 
 pub use checkpoint::Checkpointer;
 pub use disk::{Disk, FileId, NoDisk, SECTOR};
+pub use flusher::Flusher;
 pub use folder::Folder;
 pub(crate) use format::Group;
 pub use format::StoredTree;
 pub use log::Log;
 pub use lsn::Lsn;
+pub use notifier::Notifier;
 pub use recovery::{Recovery, Replay};
 pub use settings::{Commit, Growth, LogSettings};
 pub use state::Activity;

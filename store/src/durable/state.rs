@@ -9,7 +9,8 @@ use smo_runtime::{Runtime, Word};
 use super::format::Control;
 use super::format::block::Segments;
 use super::lsn::Progress;
-use super::{Disk, LogSettings, Lsn};
+use super::notifier::Notifier;
+use super::{Commit, Disk, LogSettings, Lsn};
 use crate::{Context, Error, Result};
 
 /// What a log has done since it was started.
@@ -30,14 +31,29 @@ pub struct Activity {
     pub file_growths: u64,
 }
 
+/// How far a group has come.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    Written,
+    Synced,
+}
+
+impl Stage {
+    fn awaited_by(commit: Commit) -> Self {
+        if commit == Commit::Fsync { Self::Synced } else { Self::Written }
+    }
+}
+
 /// The disk, how far each of the log's parts has come, and whether any has failed.
 pub(super) struct LogState<R: Runtime> {
     pub(super) disk: Arc<dyn Disk>,
     pub(super) settings: LogSettings,
     pub(super) segments: Segments,
-    pub(super) written: Progress<R>,
-    pub(super) synced: Progress<R>,
+    pub(super) written: Arc<Progress<R>>,
+    pub(super) synced: Arc<Progress<R>>,
     pub(super) checkpointed: Progress<R>,
+    /// Of the stage that commits wait for.
+    pub(super) notifier: Notifier<R>,
     failed: Word<R>,
     failure: OnceLock<Box<str>>,
     activity: Mutex<Activity>,
@@ -52,16 +68,53 @@ impl<R: Runtime> LogState<R> {
         control: &Control,
         start: Lsn,
     ) -> Self {
+        let [written, synced] = [(); 2].map(|()| Arc::new(Progress::new(cx, start)));
+        let awaited = match Stage::awaited_by(settings.commit) {
+            Stage::Written => written.clone(),
+            Stage::Synced => synced.clone(),
+        };
         Self {
             disk,
             settings,
             segments: control.segments,
-            written: Progress::new(cx, start),
-            synced: Progress::new(cx, start),
+            written,
+            synced,
             checkpointed: Progress::new(cx, control.checkpoint.unwrap_or(start)),
+            notifier: Notifier::new(awaited, settings.buffer_bytes),
             failed: Word::default(),
             failure: OnceLock::new(),
             activity: Mutex::default(),
+        }
+    }
+
+    /// The stage that commits wait for.
+    pub(super) fn commit_stage(&self) -> Stage {
+        Stage::awaited_by(self.settings.commit)
+    }
+
+    pub(super) fn progress(&self, stage: Stage) -> &Progress<R> {
+        match stage {
+            Stage::Written => &self.written,
+            Stage::Synced => &self.synced,
+        }
+    }
+
+    pub(super) fn advance(&self, cx: &Context<R>, stage: Stage, bytes: u64) {
+        self.progress(stage).advance(cx, bytes);
+        if stage == self.commit_stage() {
+            self.notifier.moved(cx);
+        }
+    }
+
+    /// Waits until `stage` has reached `lsn`, or the log has failed.
+    pub(super) fn wait_for(&self, cx: &Context<R>, stage: Stage, lsn: Lsn) {
+        let progress = self.progress(stage);
+        // On few cores, spinning through a sync only takes the writer's core.
+        if stage != self.commit_stage() || stage == Stage::Synced && !self.notifier.duty().helps(cx)
+        {
+            progress.wait_for(cx, lsn);
+        } else if progress.get(cx) < lsn {
+            self.notifier.wait_for(cx, lsn);
         }
     }
 
@@ -78,9 +131,10 @@ impl<R: Runtime> LogState<R> {
     pub(super) fn fail(&self, cx: &Context<R>, cause: &dyn ToString) {
         _ = self.failure.set(cause.to_string().into());
         if self.failed.fetch_add(cx, 1) == 0 {
-            for progress in [&self.written, &self.synced, &self.checkpointed] {
+            for progress in [&*self.written, &*self.synced, &self.checkpointed] {
                 progress.abandon(cx);
             }
+            self.notifier.moved(cx);
         }
     }
 

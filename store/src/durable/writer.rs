@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use smo_runtime::{Backoff, Io, Locked, Runtime, Signal, Word};
+use smo_runtime::{Backoff, Io, Locked, Runtime};
 
 use super::buffer::Buffer;
+use super::duty::Duty;
+use super::flusher::Flusher;
 use super::format::block::{self, PAYLOAD};
 use super::lsn::log_latch;
-use super::state::LogState;
+use super::state::{LogState, Stage};
 use super::{Commit, FileId, Lsn, SECTOR};
 use crate::{Context, Result};
 
@@ -30,11 +32,8 @@ pub struct Writer<R: Runtime> {
     state: Arc<LogState<R>>,
     buffer: Buffer<R>,
     tail: Locked<R, Tail>,
-    /// How far the log is synced. Its latch is held throughout a sync.
-    durable: Locked<R, Lsn>,
-    calls: Signal<R>,
-    serving: Word<R>,
-    stopping: Word<R>,
+    pub(super) flusher: Flusher<R>,
+    duty: Duty<R>,
 }
 
 impl<R: Runtime> Writer<R> {
@@ -42,50 +41,29 @@ impl<R: Runtime> Writer<R> {
         let file = state.segments.place(start);
         let tail = Tail { end: start, stream: Vec::new(), blocks: Vec::new(), file };
         Self {
+            flusher: Flusher::new(state.clone(), start),
             state,
             buffer,
             tail: Locked::new(log_latch(), tail),
-            durable: Locked::new(log_latch(), start),
-            calls: Signal::default(),
-            serving: Word::default(),
-            stopping: Word::default(),
+            duty: Duty::new(),
         }
     }
 
-    /// Called before a run, so that from its start all writing is left to [`Writer::serve`].
-    pub fn prepare(&self, cx: &Context<R>) {
-        self.stopping.store(cx, 0);
-        self.serving.store(cx, 1);
+    /// How its thread is started and stopped.
+    pub fn duty(&self) -> &Duty<R> {
+        &self.duty
     }
 
-    /// The writer's thread. Returns after [`Writer::stop`], or when the log fails.
+    /// The writer's thread. It also returns when the log fails.
     pub fn serve(&self, cx: &Context<R>) -> Result<()> {
-        loop {
-            let calls = self.calls.get(cx);
-            let stopping = self.stopping.load(cx) != 0;
-            if stopping {
-                // A thread that has seen `serving` set had reserved its place before, so the write
-                // below covers it. Any later one does its own writing.
-                self.serving.fetch_sub(cx, 1);
-            }
-            self.write_up_to(cx, self.buffer.reserved(cx), self.state.settings.commit)?;
-            if stopping {
-                return Ok(());
-            }
-            self.calls.idle_until(cx, |now| now != calls);
-        }
-    }
-
-    /// Ends [`Writer::serve`].
-    pub fn stop(&self, cx: &Context<R>) {
-        self.stopping.store(cx, 1);
-        self.calls.add(cx, 1);
+        let stage = self.state.commit_stage();
+        self.duty.serve(cx, || self.write_up_to(cx, self.buffer.reserved(cx), stage))
     }
 
     /// Reserves a place for a group, copies it there, and returns its end.
     pub(super) fn append(&self, cx: &Context<R>, group: &[u8]) -> Lsn {
         let range = self.buffer.reserve(cx, group.len());
-        self.wait_for(cx, self.buffer.lap_before(range.end), Commit::Write);
+        self.wait_for(cx, self.buffer.lap_before(range.end), Stage::Written);
         self.buffer.fill(cx, range.clone(), group);
         range.end
     }
@@ -96,35 +74,33 @@ impl<R: Runtime> Writer<R> {
     }
 
     /// Waits until the log is written or synced up to `lsn`, or has failed.
-    pub(super) fn wait_for(&self, cx: &Context<R>, lsn: Lsn, stage: Commit) {
-        let state = &*self.state;
-        let progress = if stage == Commit::Fsync { &state.synced } else { &state.written };
-        if progress.get(cx) >= lsn {
+    pub(super) fn wait_for(&self, cx: &Context<R>, lsn: Lsn, stage: Stage) {
+        if self.state.progress(stage).get(cx) >= lsn {
             return;
         }
-        if self.serving.load(cx) == 0 {
+        if self.duty.is_served(cx) {
+            self.duty.call(cx);
+        } else {
             // A failure is kept, and comes up at the commit.
             _ = self.write_up_to(cx, lsn, stage);
-        } else {
-            self.calls.add(cx, 1);
-            progress.wait_for(cx, lsn);
         }
+        self.state.wait_for(cx, stage, lsn);
     }
 
     /// Makes the log durable up to `lsn`, whatever commits wait for.
     pub(super) fn flush(&self, cx: &Context<R>, lsn: Lsn) -> Result<()> {
-        self.wait_for(cx, lsn, Commit::Write);
-        self.sync(cx, lsn)
+        self.wait_for(cx, lsn, Stage::Written);
+        self.flusher.sync(cx, lsn)
     }
 
     /// Writes the groups before `lsn`, each of which has a place and so is sure to arrive.
-    fn write_up_to(&self, cx: &Context<R>, lsn: Lsn, stage: Commit) -> Result<()> {
+    fn write_up_to(&self, cx: &Context<R>, lsn: Lsn, stage: Stage) -> Result<()> {
         let mut backoff = Backoff::default();
         loop {
             let written = self.state.written.get(cx);
             self.state.check(cx)?;
-            if stage == Commit::Fsync {
-                self.sync(cx, written)?;
+            if stage == Stage::Synced {
+                self.flusher.request(cx, written)?;
             }
             if written >= lsn {
                 return Ok(());
@@ -172,25 +148,7 @@ impl<R: Runtime> Writer<R> {
             activity.log_writes += 1;
             activity.log_bytes += bytes;
         });
-        state.written.advance(cx, bytes);
+        state.advance(cx, Stage::Written, bytes);
         Ok(true)
-    }
-
-    /// Syncs all that is written, unless the log is durable up to `lsn` already.
-    fn sync(&self, cx: &Context<R>, lsn: Lsn) -> Result<()> {
-        let state = &*self.state;
-        let mut durable = self.durable.lock(cx);
-        let written = state.written.get(cx);
-        state.check(cx)?;
-        if *durable < lsn {
-            let _phase = cx.phase("log sync");
-            for segment in state.segments.number(*durable)..=state.segments.number(written) {
-                state.stop_on_error(cx, state.disk.sync(FileId::Redo(segment)))?;
-                cx.io(Io::Sync);
-            }
-            state.count(|activity| activity.log_syncs += 1);
-            state.synced.advance(cx, written - std::mem::replace(&mut *durable, written));
-        }
-        Ok(())
     }
 }

@@ -26,15 +26,6 @@ impl<'a, R: Runtime, L: Layout> PageS<'a, R, L> {
         page.held = Some(mode);
         Self { page, mode }
     }
-
-    /// Takes over a latch held in `mode`, and weakens it to S if it was X.
-    pub(crate) fn downgrade(page: Page<'a, R, L>, mode: Mode, changed: bool) -> Self {
-        if mode != Mode::Exclusive {
-            return Self::new(page, mode);
-        }
-        page.latch().downgrade(page.cx, changed, || page.latch_id());
-        Self::new(page, Mode::Shared)
-    }
 }
 
 impl<'a, R: Runtime, L: Layout> Deref for PageS<'a, R, L> {

@@ -6,8 +6,8 @@
 //!
 //! A path counts for less each time that it is taken, or the hot loops would get every ambush.
 
-use super::random::SplitMix;
 use crate::Access;
+use crate::random::SplitMix;
 
 /// Visits are counted by a hash of the path, in this many counters.
 const COUNTERS: usize = 1024;

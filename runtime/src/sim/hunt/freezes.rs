@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::random::SplitMix;
+use crate::random::SplitMix;
 
 /// Visits are counted by a hash of the path, in this many counters.
 const COUNTERS: usize = 64;

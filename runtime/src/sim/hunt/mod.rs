@@ -4,10 +4,8 @@ mod ambushes;
 mod freezes;
 mod pct;
 mod priorities;
-mod random;
 mod stores;
 mod trails;
 
 pub use pct::Pct;
 pub(super) use priorities::Priorities;
-pub(super) use random::SplitMix;

@@ -1,6 +1,6 @@
 //! The settings of a random schedule.
 
-use super::random::SplitMix;
+use crate::random::SplitMix;
 
 /// One random schedule. Equal settings give equal schedules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,10 +10,10 @@ use std::panic::Location;
 use super::ambushes::{Ambushes, Move};
 use super::freezes::Freezes;
 use super::pct::Pct;
-use super::random::SplitMix;
 use super::stores::StoreBuffers;
 use super::trails::Trails;
-use crate::sim::scheduler::{Address, Poll, Scheduler, Stop};
+use crate::random::SplitMix;
+use crate::sim::scheduler::{Address, Poll, Scheduler, Sleepers, Stop};
 use crate::{Access, Work};
 
 /// A freeze lasts for 2^n steps, with n in this range: from part of an operation to a whole run.
@@ -30,7 +30,7 @@ enum State {
     Ready,
     Frozen,
     Watching(u32),
-    Parked(u32),
+    Parked(Sleepers),
     Ended,
 }
 
@@ -143,7 +143,7 @@ impl Scheduler for Priorities {
         self.step += 1;
         let (state, waits) = match why {
             Stop::Step => (self.states[thread], false),
-            Stop::Pause | Stop::Yield => (State::Ready, true),
+            Stop::Pause { .. } | Stop::Yield => (State::Ready, true),
             Stop::Sleep { ns } => {
                 self.now_ns = self.now_ns.saturating_add(ns);
                 (State::Ready, true)
@@ -153,14 +153,14 @@ impl Scheduler for Priorities {
                 (State::Ready, self.random.one_in(2))
             }
             Stop::Watch { line, .. } => (State::Watching(line), true),
-            Stop::Park { line } => (State::Parked(line), false),
+            Stop::Park(sleepers) => (State::Parked(sleepers), false),
             Stop::Exit => (State::Ended, false),
         };
         if state != self.states[thread] {
             self.set_state(thread, state);
         }
         // A call to the system drains the core's buffer.
-        if !matches!(why, Stop::Step | Stop::Pause | Stop::Watch { .. }) {
+        if !matches!(why, Stop::Step | Stop::Pause { .. } | Stop::Watch { .. }) {
             self.stores.drain(thread);
         }
         let gives_way = waits && self.gives_way();
@@ -219,8 +219,8 @@ impl Scheduler for Priorities {
         self.stores.drain(thread);
     }
 
-    fn unpark_all(&mut self, _thread: usize, line: u32) {
-        self.wake(State::Parked(line));
+    fn unpark_all(&mut self, _thread: usize, sleepers: Sleepers) {
+        self.wake(State::Parked(sleepers));
     }
 
     fn now_ns(&mut self, _thread: usize) -> u64 {

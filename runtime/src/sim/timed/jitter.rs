@@ -1,7 +1,7 @@
 //! Small random changes to the length of work, so that repeats interleave in other ways.
 
 use super::Picos;
-use crate::sim::hunt::SplitMix;
+use crate::random::SplitMix;
 
 /// Each stretch of work is up to this many 1,024ths shorter or longer, and on average neither.
 const REACH: u64 = 128;

@@ -9,6 +9,7 @@ use super::Picos;
 use super::agenda::Agenda;
 use super::prices::Prices;
 use crate::Role;
+use crate::sim::scheduler::Sleepers;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -48,7 +49,7 @@ pub(super) struct Kernel {
     agenda: Agenda,
     /// Lines, and the threads that wait on them, in order of arrival.
     watchers: Vec<(u32, usize)>,
-    parked: Vec<(u32, usize)>,
+    parked: Vec<(Sleepers, usize)>,
     prices: Prices,
 }
 
@@ -158,15 +159,15 @@ impl Kernel {
         self.wake_at(id, self.threads[id].clock.saturating_add(time));
     }
 
-    pub fn park(&mut self, id: usize, line: u32) {
-        self.parked.push((line, id));
+    pub fn park(&mut self, id: usize, sleepers: Sleepers) {
+        self.parked.push((sleepers, id));
         self.leave(id);
     }
 
     /// The waker makes one system call for each sleeper.
-    pub fn unpark_all(&mut self, waker: usize, line: u32) {
+    pub fn unpark_all(&mut self, waker: usize, sleepers: Sleepers) {
         let mut parked = std::mem::take(&mut self.parked);
-        for (_, id) in parked.extract_if(.., |&mut (parked_on, _)| parked_on == line) {
+        for (_, id) in parked.extract_if(.., |&mut (among, _)| among == sleepers) {
             let called = self.threads[waker].clock;
             self.threads[waker].clock += self.prices.wake_call;
             self.wake_at(id, called.max(self.threads[id].clock) + self.prices.wake);

@@ -10,7 +10,7 @@ mod memory;
 mod prices;
 mod topology;
 
-use super::scheduler::{Poll, Scheduler, Stop};
+use super::scheduler::{Poll, Scheduler, Sleepers, Stop};
 use super::{Constant, Machine};
 use crate::{Access, Io, Role, Work};
 use blocks::Blocks;
@@ -93,8 +93,8 @@ impl Scheduler for LowestClock {
         let pause = self.memory.prices.pause;
         match why {
             Stop::Step => kernel.step(id),
-            Stop::Pause => {
-                kernel.threads[id].clock += pause;
+            Stop::Pause { times } => {
+                kernel.threads[id].clock += u64::from(times) * pause;
                 if kernel.threads[id].clock < self.memory.horizon() {
                     return Some(id);
                 }
@@ -107,7 +107,7 @@ impl Scheduler for LowestClock {
                 kernel.watch(id, line, false, Some(u64::from(pauses) * pause));
             }
             Stop::Watch { line, poll } => kernel.watch(id, line, poll == Poll::Yield, None),
-            Stop::Park { line } => kernel.park(id, line),
+            Stop::Park(sleepers) => kernel.park(id, sleepers),
             Stop::Exit => kernel.leave(id),
         }
         self.next()
@@ -155,8 +155,8 @@ impl Scheduler for LowestClock {
         thread.clock = thread.clock.max(thread.stores_done) + self.memory.prices.atomic;
     }
 
-    fn unpark_all(&mut self, id: usize, line: u32) {
-        self.kernel.unpark_all(id, line);
+    fn unpark_all(&mut self, id: usize, sleepers: Sleepers) {
+        self.kernel.unpark_all(id, sleepers);
     }
 
     fn now_ns(&mut self, id: usize) -> u64 {

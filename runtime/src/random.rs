@@ -1,7 +1,8 @@
-//! The randomness of a schedule.
+//! The randomness of schedules, of jitter and of delays.
 
 /// The SplitMix64 generator. It is spelt out so that no library update changes a seed's schedule.
-pub(in crate::sim) struct SplitMix(pub u64);
+#[derive(Clone, Copy)]
+pub(crate) struct SplitMix(pub u64);
 
 impl SplitMix {
     #[inline]
