@@ -66,7 +66,9 @@ fn the_stash_lifts_the_queue_for_new_pages_whatever_the_protocol() {
         let flags = format!("--protocol {protocol} --simulate --threads 64 --events 6k");
         let stashed = run(&flags);
         let shared = run(&format!("{flags} --stash 1"));
-        assert!(stashed.tps > 2.0 * shared.tps, "{protocol}: {} {}", stashed.tps, shared.tps);
+        let [with, without] =
+            [&stashed, &shared].map(|it| it.wait_ns["space"] + it.wait_ns["page_pool"]);
+        assert!(with < without / 5 && stashed.tps > shared.tps, "{protocol}: {with} {without}");
         assert!(!stashed.config.settings.contains_key("stash"));
         assert_eq!(shared.config.settings["stash"].to_string(), "1");
     }

@@ -16,7 +16,8 @@ const PLANTED: &[(&str, &[&str])] = &[
     ("skipped-scan-key", &["scan"]),
     ("stale-cache", &["linearizability"]),
     ("inverted-order", &["latch order"]),
-    ("upward-latch", &["latch order"]),
+    // A latch taken out of order is reported once it is held, and may deadlock before that.
+    ("upward-latch", &["latch order", "deadlock"]),
     ("leftward-latch", &["latch order"]),
     ("kept-latch", &["latch order"]),
     ("endless-retry", &["livelock"]),

@@ -108,7 +108,8 @@ fn a_choice_reads_and_prints() {
         ("blnik", "blink"),
         ("blink:alocator=on", "allocator"),
         ("blink:allocator", "needs a value"),
-        ("olc:x=1", "no options"),
+        ("olc:x=1", "allocator"),
+        ("null:x=1", "no options"),
     ] {
         assert!(parse(text).contains(hint), "{}", parse(text));
     }

@@ -51,7 +51,7 @@ fn contended(host: (&Machine, usize), wait: Wait, threads: usize) -> u64 {
 fn times_are_the_same_on_any_host() {
     assert_eq!(
         WAITS.map(|wait| contended((&machine(), 16), wait, 32)),
-        [2_505_051, 1_774_427, 2_505_051, 0]
+        [2_505_051, 1_774_427, 2_505_051, 617_531]
     );
 }
 
@@ -93,7 +93,7 @@ fn threads_that_share_a_core_gain_nothing() {
 
 #[test]
 fn a_spinner_keeps_its_core_for_a_time_slice_and_others_give_it_up() {
-    let [spin, others @ ..] = WAITS.map(|wait| {
+    let [spin, others @ .., innodb] = WAITS.map(|wait| {
         let signal = Signal::default();
         elapsed_ns((&machine(), 1), wait, 2, |thread| match thread.id() {
             0 => _ = signal.wait_until(thread, LatchId::new(Class::Log, 0), |n| n == 1),
@@ -101,6 +101,8 @@ fn a_spinner_keeps_its_core_for_a_time_slice_and_others_give_it_up() {
         })
     });
     assert!(spin > 3_000_000 && others.iter().all(|&ns| ns < 30_000), "{spin} {others:?}");
+    // 30 delays of 150 pauses on average, where `park` has 200 pauses in all.
+    assert!((7 * others[1]..12 * others[1]).contains(&innodb), "{innodb} {others:?}");
 }
 
 #[test]

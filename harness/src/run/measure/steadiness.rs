@@ -12,6 +12,8 @@ use crate::run::steady;
 const MOST_DRIFT: f64 = 0.1;
 /// Doubling a run halves the share of its idle end. From this share on, that adds a tenth to TPS.
 const MOST_IDLE: f64 = 1.0 / 6.0;
+/// In a shorter run one convoy can set the halves a tenth apart, so none is suggested.
+const FEWEST_EVENTS: f64 = 8_000.0;
 /// Fewer splits than this are too few to have a rate.
 const FEWEST_SPLITS: f64 = 20.0;
 
@@ -87,7 +89,7 @@ fn warning(symptom: &str, result: &RunResult) -> Warning {
         _ => flags.extend(["fill", "inner_fill"].into_iter().filter_map(flag)),
     }
     flags.push(flag("warmup_events").unwrap_or(format!("--warmup-events {}", about(events))));
-    flags.push(format!("--events {}", about(4.0 * events)));
+    flags.push(format!("--events {}", about(FEWEST_EVENTS.max(4.0 * events))));
     let clocks = [("time", "--time 0"), ("warmup_time", "--warmup-time 0")];
     let clocks = clocks.into_iter().filter(|(name, _)| settings.contains_key(*name));
     flags.extend(clocks.map(|(_, off)| off.into()));

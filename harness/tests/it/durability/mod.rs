@@ -3,6 +3,7 @@
 mod damage;
 mod killed;
 mod runs;
+mod stash;
 
 use std::collections::BTreeMap;
 use std::fs;
