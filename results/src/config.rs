@@ -12,6 +12,9 @@ pub type Map<T> = indexmap::IndexMap<String, T>;
 const INCIDENTAL: [&str; 7] =
     ["repeat", "percentile", "percentiles", "report_interval", "data_dir", "save_ibd", "trace"];
 
+/// Settings that are left out at these values, so that results from before they existed still pair.
+const IMPLIED: [(&str, u64); 1] = [("stash", 8)];
+
 /// Every setting of a run: enough to run it again.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunConfig {
@@ -38,9 +41,17 @@ impl RunConfig {
         Self { protocol, workload, threads, layout, seed, settings: Map::new() }
     }
 
-    /// Records a setting beyond the core ones.
+    /// Records a setting beyond the core ones, unless it has its [implied](Self::implied) value.
     pub fn set(&mut self, name: &str, value: impl Into<Setting>) {
-        self.settings.insert(name.into(), value.into());
+        let value = value.into();
+        if Self::implied(name).as_ref() != Some(&value) {
+            self.settings.insert(name.into(), value);
+        }
+    }
+
+    /// The value that a setting has in a result that leaves it out.
+    pub fn implied(name: &str) -> Option<Setting> {
+        IMPLIED.iter().find(|&&(its, _)| its == name).map(|&(_, value)| value.into())
     }
 
     /// The settings that decide what is measured, core ones first.

@@ -9,7 +9,7 @@ use std::hash::Hash;
 use indexmap::{IndexMap, IndexSet};
 use smo_text::format;
 
-use crate::{RunResult, Setting};
+use crate::{RunConfig, RunResult, Setting};
 
 /// The protocol that the others are measured against.
 pub const BASELINE_PROTOCOL: &str = "classic";
@@ -29,7 +29,7 @@ pub fn value(result: &RunResult, dimension: &str) -> Option<Setting> {
         "threads" => Some(config.threads.into()),
         "layout" => Some(config.layout.as_str().into()),
         "seed" => Some(config.seed.into()),
-        _ => config.settings.get(dimension).cloned(),
+        _ => config.settings.get(dimension).cloned().or_else(|| RunConfig::implied(dimension)),
     }
 }
 

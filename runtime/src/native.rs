@@ -29,6 +29,8 @@ pub struct Native;
 pub struct Cpus {
     /// Workers are pinned to these CPUs, round-robin. If there are none, nobody is pinned.
     pub pin_to: Vec<usize>,
+    /// The most cores that the threads get, if whoever starts them confines them.
+    pub confined_to: Option<usize>,
     /// A run in which nothing completes for this long has stalled.
     pub patience: Duration,
     /// Called ten times a second, on the thread that began the run, with the operations completed.
@@ -49,6 +51,7 @@ impl Cpus {
     pub fn unpinned() -> Self {
         Self {
             pin_to: Vec::new(),
+            confined_to: None,
             patience: Duration::from_secs(10),
             on_tick: Box::new(|_| {}),
             on_stall: |stall| {
@@ -61,7 +64,8 @@ impl Cpus {
     /// How many threads can run at once.
     fn count(&self) -> usize {
         let available = std::thread::available_parallelism().map_or(1, usize::from);
-        if self.pin_to.is_empty() { available } else { available.min(self.pin_to.len()) }
+        let pinned = Some(self.pin_to.len()).filter(|&cpus| cpus > 0);
+        pinned.into_iter().chain(self.confined_to).fold(available, usize::min)
     }
 
     /// Returns when every thread has sent its id on `ended`, or has panicked.

@@ -7,6 +7,8 @@ use crate::{LatchId, Queue, Runtime, Thread, Wait, Word};
 
 const PARKED: Bed = Bed { bit: 1, queue: Queue::Entry };
 const ONE: u64 = 2;
+/// About how many pauses take as long as a yield that finds no other thread.
+const PAUSES_A_YIELD: u32 = 25;
 
 /// A shared number below 2^63, zero at first, whose changes wake those who wait on it.
 ///
@@ -61,19 +63,25 @@ impl<R: Runtime> Signal<R> {
     }
 
     /// Waits without sleeping until the number is `ready`, and says whether it is. Under a policy that
-    /// sleeps, it gives up after `pauses`, or at once if workers share cores. It books no time.
+    /// sleeps, it gives up after about `pauses`. It books no time.
     pub fn spin_until(&self, thread: &Thread<R>, pauses: u32, ready: impl Fn(u64) -> bool) -> bool {
-        if matches!(thread.policy(), Wait::Spin | Wait::Yield) {
-            self.wait(thread, thread.policy(), ready);
-            return true;
-        }
-        for _ in 0..if thread.cores.suffice { pauses / PAUSES_BEFORE_PARK } else { 0 } {
+        let between_yields = match thread.policy() {
+            Wait::Spin | Wait::Yield => {
+                self.wait(thread, thread.policy(), ready);
+                return true;
+            }
+            _ if thread.cores.suffice => PAUSES_BEFORE_PARK,
+            // InnoDB does not spin on a busy machine.
+            Wait::Innodb => return false,
+            Wait::Park => 0,
+        };
+        for _ in 0..pauses / (between_yields + PAUSES_A_YIELD) {
             let seen = self.0.load(thread);
             if ready(seen / ONE) {
                 return true;
             }
-            if R::spin(thread.local(), &self.0, seen, PAUSES_BEFORE_PARK) == 0 {
-                // The thread that is awaited may be queued for this core.
+            if R::spin(thread.local(), &self.0, seen, between_yields) == 0 {
+                // The thread that is awaited, or one with work to do, may be queued for this core.
                 R::yield_now(thread.local());
             }
         }

@@ -39,7 +39,7 @@ pub struct Mtr<'a, R: Runtime, L: Layout> {
 /// The pages of a committed mtr, held in S until this is dropped.
 #[must_use]
 pub struct Committed<'a, R: Runtime, L: Layout> {
-    _mtr: Mtr<'a, R, L>,
+    mtr: Mtr<'a, R, L>,
 }
 
 impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
@@ -115,9 +115,16 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
     #[inline(always)]
     pub fn commit(self) {}
 
-    /// Commits, and turns the X latches into S with no writer getting in between. Threads that
-    /// sleep on those pages are woken when the S latches go.
-    pub fn commit_and_share(mut self) -> Committed<'a, R, L> {
+    /// Commits, and turns the X latches into S with no writer getting in between.
+    pub fn commit_and_share(self) -> Committed<'a, R, L> {
+        let committed = self.commit_and_share_briefly();
+        committed.mtr.wake_sleepers();
+        committed
+    }
+
+    /// Like [`Mtr::commit_and_share`], and leaves threads asleep on those pages until the S latches
+    /// go. Waking them first would hold the pages for far longer than a short step does.
+    pub fn commit_and_share_briefly(mut self) -> Committed<'a, R, L> {
         self.log_changes();
         for held in self.memo.get_mut().iter_mut().filter(|held| held.mode == Mode::Exclusive) {
             let page = self.pages.peek(self.cx, held.page);
@@ -125,7 +132,7 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
             *held = Held { has_sleepers, ..Held::new(held.page, Mode::Shared, false) };
         }
         self.release_space();
-        Committed { _mtr: self }
+        Committed { mtr: self }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -3,7 +3,7 @@
 use smo_protocols::Choice;
 use smo_results::{Doubt, RunConfig, Warning};
 use smo_runtime::{Machine, Simulation};
-use smo_store::{Commit, Growth, StoreConfig};
+use smo_store::{Commit, Growth};
 use smo_text::format::{nanos, number, plural};
 use smo_text::name_of;
 
@@ -76,10 +76,7 @@ impl Config {
             record.settings.shift_remove("events");
         }
         record.set("page_size", settings.tree.page_size);
-        // Left out at its default, so that results from before it was a setting still pair.
-        if settings.tree.stash != StoreConfig::STASH {
-            record.set("stash", settings.tree.stash);
-        }
+        record.set("stash", settings.tree.stash);
         record.set("wait", name_of(&settings.wait));
         settings.durability.record(&mut record);
         settings.timing.record(&mut record);

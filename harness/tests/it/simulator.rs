@@ -70,7 +70,8 @@ fn the_stash_lifts_the_queue_for_new_pages_whatever_the_protocol() {
             [&stashed, &shared].map(|it| it.wait_ns["space"] + it.wait_ns["page_pool"]);
         assert!(with < without / 5 && stashed.tps > shared.tps, "{protocol}: {with} {without}");
         assert!(!stashed.config.settings.contains_key("stash"));
-        assert_eq!(shared.config.settings["stash"].to_string(), "1");
+        let labels = [&stashed, &shared].map(|it| smo_results::select::label(it, &["stash"]));
+        assert_eq!(labels, ["stash=8", "stash=1"]);
     }
     assert_refused(&mut bench("run --protocol olc --stash 0"), "1 to 256");
 }
@@ -82,10 +83,12 @@ fn plain_classic_has_no_stash() {
 }
 
 #[test]
-fn committers_with_a_core_each_do_not_wait_to_be_woken() {
-    let flags = "--protocol olc --simulate --threads 32 --workload random --log write";
-    let result = run(&format!("{flags} --rows 100k --fill 69 --events 10k"));
-    assert!(result.tps > 500e3, "{}", result.tps);
+fn committers_do_not_queue_to_be_woken() {
+    let flags = "--protocol olc --workload random --log write --rows 100k --fill 69 --events 10k";
+    for threads in [32, 65] {
+        let result = run(&format!("{flags} --cores 64 --threads {threads}"));
+        assert!(result.tps > 500e3, "{threads}: {}", result.tps);
+    }
 }
 
 #[test]

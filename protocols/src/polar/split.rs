@@ -80,12 +80,12 @@ impl<R: Runtime, L: Layout> Polar<R, L> {
             };
             (predecessor, posted)
         };
-        if predecessor != link.left {
+        if posted.is_ok() && predecessor != link.left {
             cx.count(Count::OverlappingSplits);
         }
         if self.drops_links && posted.is_ok() {
-            // Descents may pass again, but no other post or merge may until the link is gone.
-            let _parent = mtr.commit_and_share();
+            // Descents that are awake may pass again, but no other post or merge may until the link is gone.
+            let _parent = mtr.commit_and_share_briefly();
             self.drop_link(cx, predecessor, pointer.key());
         }
         Ok(posted)

@@ -5,6 +5,8 @@
 //!  └──changes──► frames ──checkpointer──► doublewrite ► data ───┴──► recovery
 //! ```
 //!
+//! A flusher syncs for the writer, and a notifier wakes the committers that sleep.
+//!
 //! Three rules make any crash recoverable, given that a disk writes each 512-byte sector whole:
 //! - A group takes its place in the log while its mtr holds every page that it changed. So any
 //!   prefix of the log gives a tree that the protocol really passed through.

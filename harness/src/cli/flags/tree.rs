@@ -28,7 +28,7 @@ pub(crate) struct TreeFlags {
     /// The same, for the pages above the leaves
     #[arg(long, value_name = "PERCENT|random", value_parser = fill)]
     inner_fill: Option<Fill>,
-    /// New leaves that a thread takes at a time. Plain classic takes one, as InnoDB does
+    /// New leaves that a thread takes at a time. Plain classic, which allocates inside its mtr, takes one
     #[arg(long, value_name = "N", default_value_t = StoreConfig::STASH, value_parser = flags::count_in::<usize>(1..=256))]
     stash: usize,
 }

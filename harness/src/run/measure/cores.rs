@@ -39,6 +39,7 @@ impl Cores for Native {
         if placement(config).pin == Pin::On {
             cpus.pin_to = placement(config).cpus().to_vec();
         }
+        cpus.confined_to = Some(config.settings.platform.cores());
         cpus.on_tick = on_tick;
         cpus.on_stall = |stall| interrupt::abort(&Error::from(stall.clone()));
         cpus
