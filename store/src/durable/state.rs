@@ -4,6 +4,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use crossbeam_utils::CachePadded;
 use smo_runtime::{Runtime, Word};
 
 use super::format::Control;
@@ -56,7 +57,8 @@ pub(super) struct LogState<R: Runtime> {
     pub(super) notifier: Notifier<R>,
     failed: Word<R>,
     failure: OnceLock<Box<str>>,
-    activity: Mutex<Activity>,
+    /// Apart, since the writer changes it at every write and committers read the rest.
+    activity: CachePadded<Mutex<Activity>>,
 }
 
 impl<R: Runtime> LogState<R> {
@@ -83,7 +85,7 @@ impl<R: Runtime> LogState<R> {
             notifier: Notifier::new(awaited, settings.buffer_bytes),
             failed: Word::default(),
             failure: OnceLock::new(),
-            activity: Mutex::default(),
+            activity: CachePadded::default(),
         }
     }
 
