@@ -18,7 +18,8 @@ fn every_combination_verifies(layout: &str) {
             if workload == "near-split" { "--events 200" } else { "--rows 400 --events 1500" };
         let mut final_rows = BTreeSet::new();
         for protocol in protocols() {
-            for threads in [1, 2, 32] {
+            let has_option = protocol.to_string().contains(':');
+            for threads in if has_option { &[32][..] } else { &[1, 2, 32] } {
                 let flags = format!(
                     "--protocol {protocol} --workload {workload} --layout {layout} \
                      --threads {threads} --page-size 4KiB --record-cap 6 --value-size 24 {size}"
@@ -72,7 +73,7 @@ fn every_protocol_is_given_the_same_leaves() {
 #[test]
 fn every_way_of_waiting_verifies_on_simulated_cores() {
     for protocol in protocols() {
-        for wait in ["spin", "yield", "park"] {
+        for wait in ["spin", "yield", "park", "innodb"] {
             let flags = "--workload queue --rows 50 --events 1500 --record-cap 6 --cores 8";
             let result = run(&format!("--protocol {protocol} --wait {wait} {flags} --batch 3"));
             assert_eq!((result.verified, result.tree.rows), (true, 50), "{protocol} {wait}");

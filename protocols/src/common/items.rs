@@ -43,6 +43,15 @@ pub(crate) struct Workspace {
 
 /// Sorts by key, and keeps only the newest write to each.
 pub(crate) fn sort_newest<R: Runtime>(thread: &Thread<R>, items: &mut Vec<BufferedWrite>) {
+    sort_newest_noting(thread, items, |_| {});
+}
+
+/// Like [`sort_newest`], and shows `replaces` a kept write for each one that it drops, in key order.
+pub(crate) fn sort_newest_noting<R: Runtime>(
+    thread: &Thread<R>,
+    items: &mut Vec<BufferedWrite>,
+    mut replaces: impl FnMut(&BufferedWrite),
+) {
     // Appends arrive nearly in order, where an insertion sort is the fastest.
     let mut swaps = 0;
     let budget = SWAP_BUDGET * items.len();
@@ -59,7 +68,13 @@ pub(crate) fn sort_newest<R: Runtime>(thread: &Thread<R>, items: &mut Vec<Buffer
         items.sort_unstable();
         comparisons += items.len() * items.len().max(1).ilog2() as usize;
     }
-    items.dedup_by_key(|item| item.key);
+    items.dedup_by(|older, kept| {
+        let is_replaced = older.key == kept.key;
+        if is_replaced {
+            replaces(kept);
+        }
+        is_replaced
+    });
     thread.compute(Work::search(comparisons, 0) + Work::read(size_of_val(&items[..])));
 }
 

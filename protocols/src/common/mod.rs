@@ -10,7 +10,7 @@ mod supply;
 mod tag;
 
 pub(crate) use entries::Entries;
-pub(crate) use items::{BufferedWrite, Workspace, sort_newest};
+pub(crate) use items::{BufferedWrite, Workspace, sort_newest, sort_newest_noting};
 pub use latching::scan_leaves;
 pub(crate) use latching::{RootEntry, enter_root, move_right, pages_of_level};
 pub(crate) use shrink::Pair;

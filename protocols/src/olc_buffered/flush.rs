@@ -6,7 +6,7 @@ use smo_store::{Context, Layout, Page, Result, Slot};
 use super::Buffered;
 use super::buffers::Turn;
 use super::payload::{TAG_SIZE, set_tag, tag_of};
-use crate::common::{BufferedWrite, Tag, sort_newest};
+use crate::common::{BufferedWrite, Tag, sort_newest, sort_newest_noting};
 use crate::olc::Change;
 
 /// The tag of a row in the tree.
@@ -51,28 +51,35 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
         );
         cx.settle_writes(items.len());
 
-        // A delete needs a tombstone only while an older put may still arrive. Sorting drops this
-        // buffer's own older puts, so a bulk flush need fear only the other buffers'.
+        // A delete needs a tombstone while an older write of its key is in any live buffer. In another
+        // buffer, that write may still arrive. In this one, a reader may still find it, and without
+        // the tombstone could not tell that a newer row had replaced it.
         let horizon = if self.bulk { self.horizon(cx, Some(index)) } else { Tag::OLDEST };
+        let mut replacing = Vec::new();
+        if self.bulk {
+            sort_newest_noting(cx, items, |kept| {
+                replacing.extend(kept.tag().is_delete().then_some(kept.key));
+            });
+        }
+        let needs_tombstone = |item: &BufferedWrite| {
+            item.tag() >= horizon || replacing.binary_search(&item.key).is_ok()
+        };
         let decide =
             |item: &BufferedWrite, row: Option<(&Page<'_, R, L>, Slot)>, payload: &mut [u8]| {
                 if stored_tag(row) > Some(item.tag()) {
                     return Change::Keep;
                 }
-                if item.tag().is_delete() && item.tag() < horizon {
+                if item.tag().is_delete() && !needs_tombstone(item) {
                     return Change::Remove;
                 }
                 set_tag(payload, item.tag());
                 entries.read_value(cx, item.place, &mut payload[TAG_SIZE..]);
                 Change::Put
             };
-        if self.bulk {
-            sort_newest(cx, items);
-        }
         for batch in items.chunks(if self.bulk { usize::MAX } else { 1 }) {
             self.tree.change_all(cx, batch, decide)?;
         }
-        items.retain(|item| item.tag().is_delete() && item.tag() >= horizon);
+        items.retain(|item| item.tag().is_delete() && needs_tombstone(item));
         Ok(())
     }
 
@@ -101,5 +108,36 @@ impl<R: Runtime, L: Layout> Buffered<R, L> {
             }
         };
         self.tree.change_all(cx, items, decide).map(drop)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use smo_runtime::Native;
+    use smo_store::{Arena, Dense, Shape, Store, StoreConfig};
+
+    use super::*;
+    use crate::{Options, Tree};
+
+    /// Until the buffer is recycled, a reader may hold the put of key 1 and then look in the tree.
+    #[test]
+    fn a_bulk_flush_leaves_a_tombstone_only_above_an_older_write() {
+        let cx = &Context::<Native>::alone();
+        let store = Store::new(&Arena::default(), StoreConfig::new(4096, 200, 1)).unwrap();
+        let mut shape = Shape::new(4096, 8, 1);
+        shape.tag_size = TAG_SIZE;
+        let pages = store.create_index::<Dense>(cx, shape).unwrap();
+        let buffered = Buffered::new(pages, &Options(vec![("flush", "bulk")]));
+        buffered.put(cx, 1, &[7]).unwrap();
+        buffered.delete(cx, 1).unwrap();
+        buffered.delete(cx, 2).unwrap();
+        buffered.idle(cx);
+
+        let mut tombstones = Vec::new();
+        buffered.flush(cx, 0, &mut tombstones).unwrap();
+        let payload = &mut [0; TAG_SIZE + 1];
+        assert!(buffered.tree.get(cx, 1, payload).is_some() && tag_of(payload).is_delete());
+        assert!(buffered.tree.get(cx, 2, payload).is_none());
+        assert_eq!(tombstones.iter().map(|item| item.key).collect::<Vec<_>>(), [1]);
     }
 }

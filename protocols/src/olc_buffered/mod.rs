@@ -40,22 +40,7 @@ impl Protocol for BufferedProtocol {
     .refusing_log("it acknowledges a row that is only in a buffer, and the redo log records pages");
 
     fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
-        let shape = *pages.shape();
-        let threads = pages.store().config().threads;
-        let id = LatchId::new(Class::Buffer, 0);
-        Box::new(Buffered {
-            buffers: Buffers::new(
-                threads,
-                pages.store().config().buffers(),
-                BUFFER_ENTRIES.min(shape.record_cap.unwrap_or(usize::MAX)),
-                shape.value_size,
-            ),
-            version: CachePadded::new(Word::new(1)),
-            tombstones: Locked::new(id, Vec::new()),
-            bulk: options.is("flush", "bulk"),
-            workspaces: PerThread::new(threads, || Locked::new(id, Workspace::default())),
-            tree: Olc::new(pages, options),
-        })
+        Box::new(Buffered::new(pages, options))
     }
 }
 
@@ -68,6 +53,27 @@ struct Buffered<R: Runtime, L: Layout> {
     tombstones: Locked<R, Vec<BufferedWrite>>,
     bulk: bool,
     workspaces: PerThread<Locked<R, Workspace>>,
+}
+
+impl<R: Runtime, L: Layout> Buffered<R, L> {
+    fn new(pages: Pages<R, L>, options: &Options) -> Self {
+        let shape = *pages.shape();
+        let threads = pages.store().config().threads;
+        let id = LatchId::new(Class::Buffer, 0);
+        Self {
+            buffers: Buffers::new(
+                threads,
+                pages.store().config().buffers(),
+                BUFFER_ENTRIES.min(shape.record_cap.unwrap_or(usize::MAX)),
+                shape.value_size,
+            ),
+            version: CachePadded::new(Word::new(1)),
+            tombstones: Locked::new(id, Vec::new()),
+            bulk: options.is("flush", "bulk"),
+            workspaces: PerThread::new(threads, || Locked::new(id, Workspace::default())),
+            tree: Olc::new(pages, options),
+        }
+    }
 }
 
 impl<R: Runtime, L: Layout> Tree<R> for Buffered<R, L> {
