@@ -56,7 +56,7 @@ impl Runtime for Loom {
         loom::thread::yield_now();
     }
 
-    fn park((): &(), word: &Word<Self>, seen: u64, queue: Queue) {
+    fn park_in((): &(), word: &Word<Self>, seen: u64, queue: Queue) {
         let mut parked = word.line().lock().unwrap();
         if PLANTED.get() == Some(Weakness::BlindPark) || word.peek() == seen {
             parked.push((queue, loom::thread::current()));
@@ -65,7 +65,7 @@ impl Runtime for Loom {
         }
     }
 
-    fn unpark_all((): &(), word: &Word<Self>, queue: Queue) {
+    fn unpark_queue((): &(), word: &Word<Self>, queue: Queue) {
         let mut parked = word.line().lock().unwrap();
         parked.extract_if(.., |(its, _)| *its == queue).for_each(|(_, thread)| thread.unpark());
     }

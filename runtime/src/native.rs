@@ -183,7 +183,7 @@ impl Runtime for Native {
         }
     }
 
-    fn park(_: &Self::Local, word: &Word<Self>, seen: u64, queue: Queue) {
+    fn park_in(_: &Self::Local, word: &Word<Self>, seen: u64, queue: Queue) {
         let token = parking_lot_core::DEFAULT_PARK_TOKEN;
         // SAFETY: the key is an address in the word, which nothing else parks on, and the callbacks
         // neither panic nor call into parking_lot.
@@ -199,8 +199,8 @@ impl Runtime for Native {
         };
     }
 
-    fn unpark_all(_: &Self::Local, word: &Word<Self>, queue: Queue) {
-        // SAFETY: the key is an address in the word, which only `park` above uses.
+    fn unpark_queue(_: &Self::Local, word: &Word<Self>, queue: Queue) {
+        // SAFETY: the key is an address in the word, which only `park_in` above uses.
         unsafe {
             parking_lot_core::unpark_all(key(word, queue), parking_lot_core::DEFAULT_UNPARK_TOKEN)
         };

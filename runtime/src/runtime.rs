@@ -52,11 +52,21 @@ pub trait Runtime: Sized + Send + Sync + 'static {
     /// Polls `word` while it holds `seen`, and yields between polls.
     fn yield_while(local: &Self::Local, word: &Word<Self>, seen: u64);
 
-    /// Sleeps until [`Runtime::unpark_all`], unless `word` no longer holds `seen`.
-    fn park(local: &Self::Local, word: &Word<Self>, seen: u64, queue: Queue);
+    /// Sleeps until [`Runtime::unpark_queue`], unless `word` no longer holds `seen`.
+    fn park_in(local: &Self::Local, word: &Word<Self>, seen: u64, queue: Queue);
 
     /// Wakes every thread parked in this queue of `word`.
-    fn unpark_all(local: &Self::Local, word: &Word<Self>, queue: Queue);
+    fn unpark_queue(local: &Self::Local, word: &Word<Self>, queue: Queue);
+
+    /// [`Runtime::park_in`] the queue [`Queue::Entry`].
+    fn park(local: &Self::Local, word: &Word<Self>, seen: u64) {
+        Self::park_in(local, word, seen, Queue::Entry);
+    }
+
+    /// Wakes every thread that called [`Runtime::park`] on `word`.
+    fn unpark_all(local: &Self::Local, word: &Word<Self>) {
+        Self::unpark_queue(local, word, Queue::Entry);
+    }
 
     /// Called just before each access to a shared word. Other threads may run during the call, but
     /// none between its return and the access.

@@ -63,7 +63,7 @@ impl<R: Runtime> Thread<R> {
             } else if let Some(bed) = bed.filter(|_| policy != Wait::Yield) {
                 let marked = seen | bed.bit;
                 if seen == marked || word.compare_exchange(self, seen, marked).is_ok() {
-                    R::park(self.local(), word, marked, bed.queue);
+                    R::park_in(self.local(), word, marked, bed.queue);
                     patience = full_patience;
                 }
             } else {
@@ -103,7 +103,7 @@ impl<R: Runtime> Thread<R> {
         if word.update(self, |seen| seen & !bed.bit) & bed.bit != 0
             && !self.suffers(Fault::LostWakeUp)
         {
-            self.book_waking(|| R::unpark_all(self.local(), word, bed.queue));
+            self.book_waking(|| R::unpark_queue(self.local(), word, bed.queue));
         }
     }
 }

@@ -96,11 +96,11 @@ impl Runtime for Sim {
         waiter(local).poll(word, seen, Poll::Yield);
     }
 
-    fn park(local: &Self::Local, word: &Word<Self>, seen: u64, queue: Queue) {
+    fn park_in(local: &Self::Local, word: &Word<Self>, seen: u64, queue: Queue) {
         waiter(local).park(word, seen, queue);
     }
 
-    fn unpark_all(local: &Self::Local, word: &Word<Self>, queue: Queue) {
+    fn unpark_queue(local: &Self::Local, word: &Word<Self>, queue: Queue) {
         in_run(local, |fiber| fiber.unpark_all(word, queue));
     }
 
