@@ -121,10 +121,10 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
     /// Waits until a blocked split is worth another try. Holds no page.
     #[cold]
     pub(super) fn wait_out(&self, cx: &Context<R>, reason: Reason) -> Result<()> {
-        cx.count(Count::Restarts);
         match reason {
             Reason::EmptyPool(lack) => self.pages.wait_for(cx, lack),
             Reason::Flagged(page, version) => {
+                cx.count(Count::Restarts);
                 self.pages.store().check(cx)?;
                 self.pages.peek(cx, page).wait_for_change(version);
                 Ok(())

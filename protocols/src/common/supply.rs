@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use smo_runtime::Runtime;
+use smo_runtime::{Count, Runtime};
 use smo_store::{Context, Layout, Level, PageNo, Pages, Pool, Refill, Result};
 
 use crate::{Background, OptionInfo, Options};
@@ -57,8 +57,10 @@ impl<R: Runtime, L: Layout> Supplied<R, L> {
         }
     }
 
-    /// Waits until this thread has the pages that it lacked. No page latch may be held.
+    /// Counts a restart, and waits for the pages that this thread lacked. No page latch may be held.
+    #[cold]
     pub(crate) fn wait_for(&self, cx: &Context<R>, lack: EmptyPool) -> Result<()> {
+        cx.count(Count::Restarts);
         self.pool.reserve(cx, &self.pages, lack.level, lack.count)
     }
 }

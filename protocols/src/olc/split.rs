@@ -50,10 +50,7 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
                 Ok(done) => return Ok(done),
                 Err(Abort::Conflict(conflict)) => backoff.after(cx, conflict),
                 Err(Abort::FullParent(level)) => self.make_room(cx, key, level)?,
-                Err(Abort::EmptyPool(lack)) => {
-                    cx.count(Count::Restarts);
-                    self.pages.wait_for(cx, lack)?;
-                }
+                Err(Abort::EmptyPool(lack)) => self.pages.wait_for(cx, lack)?,
                 Err(Abort::Failed(error)) => return Err(error),
             }
         }

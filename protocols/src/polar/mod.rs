@@ -61,7 +61,7 @@ impl<R: Runtime, L: Layout> Tree<R> for Polar<R, L> {
                     self.post_upwards(cx, unposted, Level::LEAF)?;
                     return Ok(Place::Leaf(home));
                 }
-                Err(lack) => self.wait_for_pages(cx, lack)?,
+                Err(lack) => self.pages.wait_for(cx, lack)?,
             }
         }
     }

@@ -35,13 +35,6 @@ impl<R: Runtime, L: Layout> Polar<R, L> {
         }))
     }
 
-    /// Waits for the pages that a split lacked. Holds nothing.
-    #[cold]
-    pub(super) fn wait_for_pages(&self, cx: &Context<R>, lack: EmptyPool) -> Result<()> {
-        cx.count(Count::Restarts);
-        self.pages.wait_for(cx, lack)
-    }
-
     /// Posts a link on `level`, and each split that this causes. Holds nothing on entry.
     pub(super) fn post_upwards(
         &self,
@@ -52,7 +45,7 @@ impl<R: Runtime, L: Layout> Polar<R, L> {
         while let Some(link) = unposted {
             match self.post(cx, link, level.above())? {
                 Ok(next) => (unposted, level) = (next, level.above()),
-                Err(lack) => self.wait_for_pages(cx, lack)?,
+                Err(lack) => self.pages.wait_for(cx, lack)?,
             }
         }
         Ok(())
