@@ -10,8 +10,8 @@ pub(crate) const MUTED: RGBColor = RGBColor(0x5f, 0x5f, 0x5f);
 pub(crate) const GRID: RGBColor = RGBColor(0xe4, 0xe4, 0xe4);
 pub(crate) const PAPER: RGBColor = RGBColor(0xff, 0xff, 0xff);
 
-const PROTOCOLS: [&str; 7] =
-    ["classic", "polar", "blink", "olc", "olc-buffered", "olc-adaptive", "optiql"];
+const PROTOCOLS: [&str; 8] =
+    ["classic", "polar", "blink", "olc", "olc-buffered", "olc-adaptive", "optiql", "blink-olc"];
 const LATCH_CLASSES: [&str; 6] = ["index", "inner", "leaf", "space", "page_pool", "root"];
 
 /// A colour and marker for each name of a list above, in its order, then spares for other names.

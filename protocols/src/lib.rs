@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod blink;
+mod blink_olc;
 mod check;
 mod classic;
 mod common;

@@ -9,8 +9,8 @@ use smo_store::{Context, Dense, InnoDb, LayoutKind, Result, Shape, Store};
 use smo_text::{UnknownName, find_name};
 
 use crate::{
-    Info, Options, Protocol, Tree, blink, classic, lock, null, olc, olc_adaptive, olc_buffered,
-    optiql, polar,
+    Info, Options, Protocol, Tree, blink, blink_olc, classic, lock, null, olc, olc_adaptive,
+    olc_buffered, optiql, polar,
 };
 
 /// Makes a new tree in a store. Each protocol has one for each runtime.
@@ -74,6 +74,7 @@ impl Protocols {
             .register::<olc_buffered::BufferedProtocol>()
             .register::<olc_adaptive::AdaptiveProtocol>()
             .register::<optiql::OptiqlProtocol>()
+            .register::<blink_olc::BlinkOlcProtocol>()
             .register::<null::NullProtocol>()
             .register::<lock::LockProtocol>()
     }

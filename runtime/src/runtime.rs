@@ -1,6 +1,7 @@
 //! The seam between concurrent code and the machine that runs it.
 
 use std::ops::{Add, AddAssign};
+use std::sync::atomic::Ordering;
 
 use crate::{Atomic, Fault, Stall, Thread, Wait, Word};
 
@@ -48,6 +49,19 @@ pub trait Runtime: Sized + Send + Sync + 'static {
 
     /// Polls `word` while it holds `seen`, with at most `pauses` pauses. Returns those left over.
     fn spin(local: &Self::Local, word: &Word<Self>, seen: u64, pauses: u32) -> u32;
+
+    /// [`Runtime::spin`], for one of the words on a `line`.
+    fn spin_on(
+        local: &Self::Local,
+        _line: &Self::Line,
+        word: &Self::Atomic,
+        seen: u64,
+        pauses: u32,
+    ) {
+        (0..pauses)
+            .take_while(|_| word.load(Ordering::Relaxed) == seen)
+            .for_each(|_| Self::pause(local));
+    }
 
     /// Polls `word` while it holds `seen`, and yields between polls.
     fn yield_while(local: &Self::Local, word: &Word<Self>, seen: u64);

@@ -85,6 +85,10 @@ named! {
         RecycledBuffers = "recycled_buffers",
         /// Times that buffering was turned on or off.
         ModeSwitches = "mode_switches",
+        /// Writes that one thread made for another.
+        CombinedWrites = "combined_writes",
+        /// Writes that were sent back to their own thread, since their key had left the hot leaf.
+        ReturnedWrites = "returned_writes",
     }
 }
 

@@ -71,6 +71,12 @@ impl<R: Runtime> Words<R> {
         }
     }
 
+    /// Polls one word while it holds `seen`, with at most `pauses` pauses. Load it afterwards.
+    #[inline]
+    pub fn spin(&self, thread: &Thread<R>, index: usize, seen: u64, pauses: u32) {
+        R::spin_on(thread.local(), &self.lines[index / PER_LINE], self.at(index), seen, pauses);
+    }
+
     /// Pays for reading `range` in order. [`Words::peek`] then gives the values.
     #[inline(always)]
     #[track_caller]

@@ -34,6 +34,20 @@ impl<R: Runtime> Context<R> {
         Self::new(Thread::alone())
     }
 
+    /// What its next commit will wait for in the log, to be passed to [`Context::owe`].
+    #[inline]
+    pub fn owed(&self) -> u64 {
+        self.uncommitted.get().unwrap_or_default().0
+    }
+
+    /// Makes its next commit wait for all that another thread `owed`, which made a change for it.
+    #[inline]
+    pub fn owe(&self, owed: u64) {
+        if owed > self.owed() {
+            self.uncommitted.set(Some(Lsn(owed)));
+        }
+    }
+
     /// Lends `len` bytes, which may hold anything. Calls may nest.
     #[inline]
     pub fn with_scratch<T>(&self, len: usize, work: impl FnOnce(&mut [u8]) -> T) -> T {

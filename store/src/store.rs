@@ -106,6 +106,12 @@ impl<R: Runtime> Store<R> {
         self.log.get().map(Box::as_ref)
     }
 
+    /// Whether a log records its changes.
+    #[inline(always)]
+    pub fn is_logged(&self) -> bool {
+        self.recording_log().is_some()
+    }
+
     /// Its log, if that records changes.
     #[inline(always)]
     pub(crate) fn recording_log(&self) -> Option<&Log<R>> {

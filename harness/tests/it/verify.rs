@@ -49,6 +49,8 @@ fn every_protocol_passes_and_takes_its_rare_paths() {
         ("olc-buffered:flush=bulk", "buffer_flushes recycled_buffers"),
         ("olc-buffered:search=all", "buffer_flushes recycled_buffers"),
         ("optiql", "restarts"),
+        ("blink-olc", "right_moves dead_pages blocked_splits combined_writes returned_writes"),
+        ("blink-olc:combine=off", "restarts right_moves dead_pages"),
         ("olc-adaptive", "mode_switches buffer_flushes recycled_buffers"),
     ] {
         let verdict = verdicts.iter().find(|it| it["protocol"] == protocol).expect(protocol);

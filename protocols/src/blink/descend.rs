@@ -11,7 +11,7 @@ use crate::common::{RootEntry, enter_root, move_right};
 
 /// The pages that descents went through, each as it was then. The version stands for the page's LSN.
 #[derive(Default)]
-pub(super) struct Path(SmallVec<[(Level, PageNo, Version); 8]>);
+pub(crate) struct Path(SmallVec<[(Level, PageNo, Version); 8]>);
 
 impl Path {
     #[inline]
@@ -24,6 +24,35 @@ impl Path {
 
     fn at(&self, level: Level) -> Option<(PageNo, Version)> {
         self.0.iter().find(|step| step.0 == level).map(|&(_, page, version)| (page, version))
+    }
+}
+
+/// How the steps of a structure modification come to a page.
+pub(crate) trait Descent: Sized {
+    /// The page of `level` that covers `key`, in X, unless the tree has no such level. It may add the
+    /// pages above to `path`.
+    fn latch_covering<'m, 'a, R: Runtime, L: Layout>(
+        tree: &'a Blink<R, L, Self>,
+        mtr: &'m Mtr<'a, R, L>,
+        key: Key,
+        level: Level,
+        path: &mut Path,
+    ) -> Option<(PageX<'m, 'a, R, L>, Cursor)>;
+}
+
+/// `blink`'s own descent, which latches each page in S.
+pub(crate) enum Latched {}
+
+impl Descent for Latched {
+    fn latch_covering<'m, 'a, R: Runtime, L: Layout>(
+        tree: &'a Blink<R, L>,
+        mtr: &'m Mtr<'a, R, L>,
+        key: Key,
+        level: Level,
+        path: &mut Path,
+    ) -> Option<(PageX<'m, 'a, R, L>, Cursor)> {
+        let latch = |number| mtr.exclusive(number);
+        tree.descend(mtr.cx(), key, level, latch, |page| path.remember(page))
     }
 }
 
@@ -78,7 +107,9 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
     ) -> (G, Cursor) {
         self.descend(cx, key, Level::LEAF, latch, passed).expect("every tree has leaves")
     }
+}
 
+impl<R: Runtime, L: Layout, D: Descent> Blink<R, L, D> {
     /// The page of `level` that covers `key`, in X. Starts from the remembered page, and descends
     /// again only if that is no longer a page of that level.
     pub(super) fn find_parent<'m, 'a>(
@@ -100,7 +131,7 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
                 return move_right(cx, page, key, latch);
             }
         }
-        self.descend(cx, key, level, latch, |page| path.remember(page))
+        D::latch_covering(self, mtr, key, level, path)
             .expect("a level that has split has one above")
     }
 }

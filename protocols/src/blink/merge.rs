@@ -3,15 +3,15 @@
 use smo_runtime::Runtime;
 use smo_store::{Context, Key, Layout, Level, Mtr, PageNo, PageX, Pages, Result};
 
-use super::Blink;
+use super::{Blink, Descent, Path};
 use crate::common::{Merge, Pair, Shrink, wants_merge};
 
-impl<R: Runtime, L: Layout> Shrink<R, L> for Blink<R, L> {
+impl<R: Runtime, L: Layout, D: Descent> Shrink<R, L> for Blink<R, L, D> {
     /// One mtr, which takes the parent and then its children from left to right, as a post does.
     fn merge(&self, cx: &Context<R>, key: Key, level: Level) -> Result<Option<Merge>> {
         let mtr = self.pages.begin(cx);
-        let latch = |number| mtr.exclusive(number);
-        let Some((parent, _)) = self.descend(cx, key, level.above(), latch, |_| {}) else {
+        let path = &mut Path::default();
+        let Some((parent, _)) = D::latch_covering(self, &mtr, key, level.above(), path) else {
             return Ok(None);
         };
         let (merge, gone) = merge_under(&mtr, &self.pages, parent, key);

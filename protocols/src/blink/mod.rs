@@ -4,12 +4,15 @@ mod descend;
 mod merge;
 mod split;
 
+use std::marker::PhantomData;
+
 use smo_runtime::{LatchGuard, Runtime};
 use smo_store::{Context, Epoch, Key, Layout, Level, Pages, Record, Result, Storage};
 
-use self::descend::Path;
+use self::descend::Latched;
+pub(crate) use self::descend::{Descent, Path};
 pub use self::merge::merge_under;
-use self::split::Attempt;
+pub(crate) use self::split::Attempt;
 use crate::common::{ALLOCATOR_ON, Shrink, Supplied, scan_leaves, wants_merge};
 use crate::{Background, Info, Options, Place, Protocol, Tree, Visit};
 
@@ -24,12 +27,20 @@ impl Protocol for BlinkProtocol {
     .with_options(&[ALLOCATOR_ON]);
 
     fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
-        Box::new(Blink { pages: Supplied::new(pages, options) })
+        Box::new(Blink::<R, L>::new(pages, options))
     }
 }
 
-struct Blink<R: Runtime, L: Layout> {
-    pages: Supplied<R, L>,
+/// The tree. Its splits, merges and recovery hold for any descent `D`.
+pub(crate) struct Blink<R: Runtime, L: Layout, D = Latched> {
+    pub(crate) pages: Supplied<R, L>,
+    descent: PhantomData<D>,
+}
+
+impl<R: Runtime, L: Layout, D> Blink<R, L, D> {
+    pub(crate) fn new(pages: Pages<R, L>, options: &Options) -> Self {
+        Self { pages: Supplied::new(pages, options), descent: PhantomData }
+    }
 }
 
 impl<R: Runtime, L: Layout> Blink<R, L> {
@@ -60,12 +71,8 @@ impl<R: Runtime, L: Layout> Tree<R> for Blink<R, L> {
             }
             let attempt = self.split(cx, leaf, row)?;
             mtr.commit();
-            match attempt {
-                Attempt::Blocked(reason) => self.wait_out(cx, reason)?,
-                Attempt::Done { home, unposted } => {
-                    self.post_upwards(cx, unposted, &mut path)?;
-                    return Ok(Place::Leaf(home));
-                }
+            if let Some(home) = self.conclude(cx, attempt, &mut path)? {
+                return Ok(Place::Leaf(home));
             }
         }
     }
@@ -102,7 +109,6 @@ impl<R: Runtime, L: Layout> Tree<R> for Blink<R, L> {
     }
 
     fn recover(&self, cx: &Context<R>) -> Result<u64> {
-        let finished = self.finish_splits(cx);
-        self.pages.finish(cx).and(finished)
+        self.finish_recovery(cx)
     }
 }

@@ -3,12 +3,12 @@
 use smo_runtime::{Count, Runtime, Version};
 use smo_store::{Context, Fence, Layout, Level, PageNo, PageX, Pointer, Record, Result};
 
-use super::Blink;
-use super::descend::Path;
+use super::{Blink, Descent, Path};
+use crate::Background;
 use crate::common::{EmptyPool, pages_of_level};
 
 /// What came of trying to split.
-pub(super) enum Attempt {
+pub(crate) enum Attempt {
     /// The record is in the page `home`.
     Done { home: PageNo, unposted: Option<Unposted> },
     /// Nothing was changed. Let go of every page, wait, and try again.
@@ -17,23 +17,23 @@ pub(super) enum Attempt {
 
 /// A split whose left page is flagged INCOMPLETE_SPLIT. Only the thread that made it posts it.
 #[derive(Clone, Copy)]
-pub(super) struct Unposted {
+pub(crate) struct Unposted {
     left: PageNo,
     level: Level,
     pointer: Pointer,
 }
 
-pub(super) enum Reason {
+pub(crate) enum Reason {
     /// The page's last split is still unposted.
     Flagged(PageNo, Version),
     EmptyPool(EmptyPool),
 }
 
-impl<R: Runtime, L: Layout> Blink<R, L> {
+impl<R: Runtime, L: Layout, D: Descent> Blink<R, L, D> {
     /// Splits a full page that is held in X, puts `record` in, and flags the left half. A root has no
     /// parent to wait for, and gains a level in this one step.
     #[cold]
-    pub(super) fn split(
+    pub(crate) fn split(
         &self,
         cx: &Context<R>,
         mut page: PageX<'_, '_, R, L>,
@@ -68,7 +68,7 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
     }
 
     /// Posts a split, and each split that this causes. Holds no page on entry.
-    pub(super) fn post_upwards(
+    fn post_upwards(
         &self,
         cx: &Context<R>,
         mut unposted: Option<Unposted>,
@@ -120,7 +120,7 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
 
     /// Waits until a blocked split is worth another try. Holds no page.
     #[cold]
-    pub(super) fn wait_out(&self, cx: &Context<R>, reason: Reason) -> Result<()> {
+    fn wait_out(&self, cx: &Context<R>, reason: Reason) -> Result<()> {
         match reason {
             Reason::EmptyPool(lack) => self.pages.wait_for(cx, lack),
             Reason::Flagged(page, version) => {
@@ -132,9 +132,32 @@ impl<R: Runtime, L: Layout> Blink<R, L> {
         }
     }
 
-    /// Recovery: posts the split of every flagged page in the tree, however long ago it was written.
-    /// Upper levels go first, since a flagged parent could not split.
-    pub(super) fn finish_splits(&self, cx: &Context<R>) -> Result<u64> {
+    /// What follows an attempt once its mtr has committed. Gives the record's page, or none if the
+    /// write must be tried again.
+    #[cold]
+    pub(crate) fn conclude(
+        &self,
+        cx: &Context<R>,
+        attempt: Attempt,
+        path: &mut Path,
+    ) -> Result<Option<PageNo>> {
+        match attempt {
+            Attempt::Blocked(reason) => self.wait_out(cx, reason).map(|()| None),
+            Attempt::Done { home, unposted } => {
+                self.post_upwards(cx, unposted, path).map(|()| Some(home))
+            }
+        }
+    }
+
+    /// Recovery. The pool is left empty, whether or not it succeeds.
+    pub(crate) fn finish_recovery(&self, cx: &Context<R>) -> Result<u64> {
+        let finished = self.finish_splits(cx);
+        self.pages.finish(cx).and(finished)
+    }
+
+    /// Posts the split of every flagged page in the tree, however long ago it was written. Upper
+    /// levels go first, since a flagged parent could not split.
+    fn finish_splits(&self, cx: &Context<R>) -> Result<u64> {
         let mut finished = 0;
         let root_level = self.pages.peek(cx, self.pages.root()).level();
         for level in (0..root_level.get()).rev().map(Level::new) {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use smo_runtime::{Runtime, Thread, Words, Work};
 use smo_store::Key;
 
+use super::packing::{load_bytes, store_bytes};
 use super::tag::Tag;
 
 /// Rows that any thread may write and read. An entry is a tag, a key and a value, side by side.
@@ -25,11 +26,7 @@ impl<R: Runtime> Entries<R> {
     /// Writes a key and a value, which is empty for a delete.
     #[inline]
     pub(crate) fn fill(&self, thread: &Thread<R>, index: usize, key: Key, value: &[u8]) {
-        let (whole, rest) = value.as_chunks::<8>();
-        let rest = (!rest.is_empty())
-            .then(|| rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)));
-        let words = whole.iter().copied().map(u64::from_le_bytes).chain(rest);
-        self.words.store_all(thread, index * self.stride + 1, std::iter::once(key).chain(words));
+        store_bytes(thread, &self.words, index * self.stride + 1, Some(key), value);
     }
 
     /// Every thread can see the entry once this returns. A store alone could wait in the core's
@@ -72,15 +69,6 @@ impl<R: Runtime> Entries<R> {
 
     #[inline]
     pub(crate) fn read_value(&self, thread: &Thread<R>, index: usize, value: &mut [u8]) {
-        let start = index * self.stride + 2;
-        self.words.fetch(thread, start..start + self.stride - 2);
-        let (whole, rest) = value.as_chunks_mut::<8>();
-        whole
-            .iter_mut()
-            .zip(start..)
-            .for_each(|(bytes, word)| *bytes = self.words.peek(word).to_le_bytes());
-        if !rest.is_empty() {
-            rest.copy_from_slice(&self.words.peek(start + whole.len()).to_le_bytes()[..rest.len()]);
-        }
+        load_bytes(thread, &self.words, index * self.stride + 2, value);
     }
 }

@@ -52,7 +52,21 @@ pub(crate) fn sort_newest_noting<R: Runtime>(
     items: &mut Vec<BufferedWrite>,
     mut replaces: impl FnMut(&BufferedWrite),
 ) {
-    // Appends arrive nearly in order, where an insertion sort is the fastest.
+    sort_nearly_sorted(thread, items);
+    items.dedup_by(|older, kept| {
+        let is_replaced = older.key == kept.key;
+        if is_replaced {
+            replaces(kept);
+        }
+        is_replaced
+    });
+}
+
+/// Keys at a hot leaf arrive nearly in order, up or down, where an insertion sort is the fastest.
+pub(crate) fn sort_nearly_sorted<R: Runtime, T: Ord>(thread: &Thread<R>, items: &mut [T]) {
+    if items.first() > items.last() {
+        items.reverse();
+    }
     let mut swaps = 0;
     let budget = SWAP_BUDGET * items.len();
     for end in 1..items.len() {
@@ -68,14 +82,7 @@ pub(crate) fn sort_newest_noting<R: Runtime>(
         items.sort_unstable();
         comparisons += items.len() * items.len().max(1).ilog2() as usize;
     }
-    items.dedup_by(|older, kept| {
-        let is_replaced = older.key == kept.key;
-        if is_replaced {
-            replaces(kept);
-        }
-        is_replaced
-    });
-    thread.compute(Work::search(comparisons, 0) + Work::read(size_of_val(&items[..])));
+    thread.compute(Work::search(comparisons, 0) + Work::read(size_of_val(items)));
 }
 
 /// The buffered writes that a scan has still to pass, lowest key first.

@@ -68,7 +68,7 @@ impl<R: Runtime, L: Layout> Olc<R, L> {
         let mut done = 0;
         let mut removed = false;
         for item in items.iter().take_while(|item| end.is_none_or(|end| item.key < end)) {
-            let cursor = leaf.seek(item.key);
+            let cursor = leaf.seek_ascending(item.key);
             let change = decide(item, cursor.found.then_some((&leaf, cursor.slot)), payload);
             let row = Record::new(item.key, payload);
             match change {

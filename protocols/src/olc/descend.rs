@@ -1,27 +1,12 @@
 //! Going down by versions.
 
-use smo_runtime::{Backoff, Conflict, Count, Runtime};
+use smo_runtime::{Conflict, Count, Runtime};
 use smo_store::{Context, Key, Layout, Level, Page, PageO, Slot};
 
 use super::Olc;
 
 /// A page and its parent, unless it is the root. When the page's read began, the parent led to it.
 pub(crate) type WithParent<'a, R, L> = (Option<PageO<'a, R, L>>, PageO<'a, R, L>);
-
-/// Runs `attempt` until it meets no conflict.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn until_valid<R: Runtime, T>(
-    cx: &Context<R>,
-    mut attempt: impl FnMut() -> Result<T, Conflict>,
-) -> T {
-    let mut backoff = Backoff::default();
-    loop {
-        match attempt() {
-            Ok(done) => return done,
-            Err(conflict) => backoff.after(cx, conflict),
-        }
-    }
-}
 
 impl<R: Runtime, L: Layout> Olc<R, L> {
     /// The page of `level` that covers `key`, or the root if the tree has no such level. Writes

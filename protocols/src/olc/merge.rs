@@ -4,7 +4,7 @@ use smo_runtime::Runtime;
 use smo_store::{Context, Key, Layout, Level, Mtr, PageNo, PageX, Pages, Result};
 
 use super::Olc;
-use super::descend::until_valid;
+use crate::common::until_valid;
 use crate::common::{Merge, Pair, Shrink, wants_merge};
 
 impl<R: Runtime, L: Layout> Shrink<R, L> for Olc<R, L> {

@@ -11,8 +11,7 @@ use smo_runtime::Runtime;
 use smo_store::{Context, Key, Layout, PageNo, Pages, Result, Storage};
 
 pub(crate) use self::batch::Change;
-pub(crate) use self::descend::until_valid;
-use crate::common::{ALLOCATOR_OFF, Supplied};
+use crate::common::{ALLOCATOR_OFF, Supplied, read_guess};
 use crate::{Background, Info, Options, Place, Protocol, Tree, Visit};
 
 pub(crate) struct OlcProtocol;
@@ -64,12 +63,7 @@ impl<R: Runtime, L: Layout> Tree<R> for Olc<R, L> {
     }
 
     fn get_at(&self, cx: &Context<R>, guess: PageNo, key: Key, value: &mut [u8]) -> bool {
-        self.pages.try_optimistic(cx, guess).is_some_and(|page| {
-            page.is_live()
-                && page.is_leaf()
-                && page.get(page.seek(key), value).is_some()
-                && page.validate().is_ok()
-        })
+        read_guess(cx, &self.pages, guess, key, value)
     }
 
     fn background(&self) -> Option<&dyn Background<R>> {

@@ -8,8 +8,8 @@ use smo_store::{Context, Key, Layout, Level, Record, Result};
 
 use super::Adaptive;
 use crate::Place;
+use crate::common::until_valid;
 use crate::common::{Shrink, wants_merge};
-use crate::olc::until_valid;
 
 /// What came of a direct write.
 pub(super) enum Direct<T> {

@@ -4,8 +4,8 @@ use smo_runtime::{Class, Conflict, LatchId, Runtime};
 use smo_store::{Context, Key, Layout, LeafTurn, Level, Mtr, PageNo, PageO, PageX, Record, Result};
 
 use super::Optiql;
+use crate::common::until_valid;
 use crate::common::{Shrink, wants_merge};
-use crate::olc::until_valid;
 
 /// A turn at a page, and the parent that led there, unless that page is the root.
 struct Queued<'a, R: Runtime, L: Layout> {

@@ -191,13 +191,23 @@ impl Fiber {
     ///
     /// Polls of an unchanged line hit the cache, so only those after a write are simulated. The one
     /// that finds the new value is paid for by the caller's own load.
-    pub(super) fn poll(&self, word: &Word<Sim>, seen: u64, mut poll: Poll) -> Poll {
-        while word.latest() == seen && poll != Poll::SpinFor(0) {
-            self.access(word.line(), Access::Read, Location::caller());
-            if word.latest() != seen {
+    pub(super) fn poll(&self, word: &Word<Sim>, seen: u64, poll: Poll) -> Poll {
+        self.poll_line(word.line(), || word.latest() == seen, poll)
+    }
+
+    /// The same, while a word on `line` is `unchanged`.
+    pub(super) fn poll_line(
+        &self,
+        line: &Label,
+        unchanged: impl Fn() -> bool,
+        mut poll: Poll,
+    ) -> Poll {
+        while unchanged() && poll != Poll::SpinFor(0) {
+            self.access(line, Access::Read, Location::caller());
+            if !unchanged() {
                 break;
             }
-            self.stop(Stop::Watch { line: self.world.lines.of(word.line()), poll });
+            self.stop(Stop::Watch { line: self.world.lines.of(line), poll });
             if let Poll::SpinFor(left) = &mut poll {
                 let spent = self.world.scheduler.borrow().pauses_spent(self.id);
                 *left = left.saturating_sub(spent.max(1));

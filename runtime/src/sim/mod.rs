@@ -92,6 +92,11 @@ impl Runtime for Sim {
         }
     }
 
+    fn spin_on(local: &Self::Local, line: &Label, word: &AtomicU64, seen: u64, pauses: u32) {
+        let unchanged = || word.load(Ordering::Relaxed) == seen;
+        waiter(local).poll_line(line, unchanged, Poll::SpinFor(pauses));
+    }
+
     fn yield_while(local: &Self::Local, word: &Word<Self>, seen: u64) {
         waiter(local).poll(word, seen, Poll::Yield);
     }

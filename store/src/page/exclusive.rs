@@ -16,13 +16,15 @@ pub struct PageX<'m, 'a, R: Runtime, L: Layout> {
     changed: bool,
     /// Whether the latch is already the mtr's to release.
     in_memo: bool,
+    /// The key that it inserted, if that was its last change.
+    inserted: Option<Key>,
 }
 
 impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
     #[inline(always)]
     pub(crate) fn new(mut page: Page<'a, R, L>, mtr: &'m Mtr<'a, R, L>, in_memo: bool) -> Self {
         page.held = Some(Mode::Exclusive);
-        Self { page, mtr, changed: false, in_memo }
+        Self { page, mtr, changed: false, in_memo, inserted: None }
     }
 
     pub(crate) fn kept(mut self) -> Self {
@@ -30,6 +32,22 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
             self.mtr.adopt(self.page, false);
         }
         self
+    }
+
+    /// Like [`Page::seek`], for keys that ascend. One that belongs right after the record that this
+    /// guard has just inserted needs no search.
+    #[inline]
+    pub fn seek_ascending(&self, key: Key) -> Cursor {
+        if self.inserted.is_some_and(|inserted| inserted < key)
+            && let Some(slot) = self.layout().last_insert(self.raw())
+        {
+            let bound = self.after(slot).map(|next| self.key(next)).or_else(|| self.high_key());
+            self.cx.compute(Work::search(bound.is_some().into(), 0));
+            if bound.is_none_or(|bound| key < bound) {
+                return Cursor { slot, found: false, beyond: false };
+            }
+        }
+        self.seek(key)
     }
 
     /// Inserts `record` at `cursor`, or replaces the payload if the key is there. Returns false, and
@@ -59,6 +77,7 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
             "every value must have the size that its tree was made for"
         );
         self.apply(Edit::Insert { after, record });
+        self.inserted = Some(record.key);
     }
 
     /// Replaces a record's payload from `offset` on.
@@ -104,6 +123,7 @@ impl<'m, 'a, R: Runtime, L: Layout> PageX<'m, 'a, R, L> {
             self.refuse_if_freed("changed");
         }
         self.changed = true;
+        self.inserted = None;
         if R::SIMULATED || self.pages.store.log().is_some() {
             self.page.apply_on_record(edit);
         } else {

@@ -159,9 +159,11 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
             Some(Mode::Exclusive) => Purpose::Change,
             _ => Purpose::Read,
         };
-        let (cursor, work) = self.layout().search(self.bytes(), key, purpose);
+        // Field by field, as they were stored. One wide load would wait for those stores to retire.
+        let (Cursor { slot, found, beyond }, work) =
+            self.layout().search(self.bytes(), key, purpose);
         self.touch(work);
-        cursor
+        Cursor { slot, found, beyond }
     }
 
     /// Whether a record may go in at `cursor` with no split.

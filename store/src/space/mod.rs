@@ -210,8 +210,10 @@ impl<R: Runtime> Index<R> {
         }
         let stash = &mut self.stashes.own(cx)[segment];
         if stash.len() < N {
-            let wanted = self.stashes.to_fetch(segment, N - stash.len());
-            let fresh = self.store.space.lock(cx).allocate_up_to(cx, self, level, wanted);
+            let (mut space, wanted) =
+                self.stashes.visit(cx, &self.store.space, segment, N - stash.len());
+            let fresh = space.allocate_up_to(cx, self, level, wanted);
+            drop(space);
             stash.splice(..0, fresh.into_iter().rev());
         }
         stash::pop(stash).ok_or_else(|| self.store.ran_out(cx))

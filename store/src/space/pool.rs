@@ -44,7 +44,7 @@ impl Watermarks {
 pub(crate) fn most_pooled(config: &StoreConfig) -> u32 {
     let marks = Watermarks::of(config);
     (2 * (marks.low[0] + marks.low[1] + MOST_RESERVED)
-        + config.threads * (config.stash + MOST_RESERVED)) as u32
+        + config.threads * (config.stash * stash::CROWDED_BATCHES + MOST_RESERVED)) as u32
 }
 
 #[derive(Default)]
@@ -235,9 +235,9 @@ impl<R: Runtime> Pool<R> {
     fn top_up(&self, cx: &Context<R>, stash: &mut Vec<PageNo>, level: Level, count: usize) -> bool {
         if stash.len() < count {
             let segment = segment_of(level);
-            let mut lists = self.lists.lock(cx);
+            let (mut lists, taken) =
+                self.stashes.visit(cx, &self.lists, segment, count - stash.len());
             let ready = &mut lists.ready[segment];
-            let taken = self.stashes.to_fetch(segment, count - stash.len());
             stash.extend(ready.drain(ready.len().saturating_sub(taken)..));
             let wake =
                 ready.len() < self.marks.low[segment] && !std::mem::replace(&mut lists.woken, true);

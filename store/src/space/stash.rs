@@ -5,6 +5,10 @@ use smo_runtime::{Class, LatchId, Locked, LockedGuard, PerThread, Runtime};
 use super::SEGMENT_LEVELS;
 use crate::{Context, Level, PageNo, StoreConfig};
 
+/// A thread that had to wait for the source takes this many batches. Otherwise a source near its limit
+/// tips into a convoy of sleepers, and stays there.
+pub(super) const CROWDED_BATCHES: usize = 2;
+
 /// Allocated pages by segment. The next to be used is the last.
 pub(super) type BySegment = [Vec<PageNo>; 2];
 
@@ -29,9 +33,20 @@ impl<R: Runtime> Stashes<R> {
         self.batch[segment] > 1 && self.threads.has(cx)
     }
 
-    /// How many pages to fetch for a stash of `segment` that lacks `missing`.
-    pub(super) fn to_fetch(&self, segment: usize, missing: usize) -> usize {
-        missing.max(self.batch[segment])
+    /// Latches the `source` of a stash of `segment` that lacks `missing` pages, and says how many to
+    /// fetch.
+    pub(super) fn visit<'a, T>(
+        &self,
+        cx: &'a Context<R>,
+        source: &'a Locked<R, T>,
+        segment: usize,
+        missing: usize,
+    ) -> (LockedGuard<'a, R, T>, usize) {
+        let waits = cx.waits();
+        let source = source.lock(cx);
+        let batch = self.batch[segment];
+        let times = if batch > 1 && cx.waits() != waits { CROWDED_BATCHES } else { 1 };
+        (source, missing.max(batch * times))
     }
 
     /// This thread's stash.
