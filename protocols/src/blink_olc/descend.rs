@@ -69,6 +69,17 @@ impl<'a, R: Runtime, L: Layout> Search<'a, R, L> {
         }
     }
 
+    /// The same page, latched in X.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn latch<'m>(
+        &mut self,
+        mtr: &'m Mtr<'a, R, L>,
+        key: Key,
+        level: Level,
+    ) -> Result<PageX<'m, 'a, R, L>, Conflict> {
+        self.descend(key, level, |_, _| Ok(()))?.upgrade(mtr)
+    }
+
     /// Takes a detour that was read from a latched or validated page. Says whether there was one.
     #[inline(always)]
     pub(super) fn take(&mut self, detour: Option<Detour>) -> bool {
@@ -105,7 +116,7 @@ impl Descent for Optimistic {
         let mut search = Search::new(mtr.cx(), &tree.pages);
         until_valid(mtr.cx(), || {
             loop {
-                let page = search.descend(key, level, |_, _| Ok(()))?.upgrade(mtr)?;
+                let page = search.latch(mtr, key, level)?;
                 let cursor = page.seek(key);
                 if !search.take(Detour::at(&page, cursor)) {
                     return Ok((page.level() == level).then_some((page, cursor)));

@@ -50,7 +50,7 @@ impl<R: Runtime, L: Layout> Tree<R> for BlinkOlc<R, L> {
 
     fn put(&self, cx: &Context<R>, key: Key, value: &[u8]) -> Result<Place> {
         let _operation = self.tree.pages.pool.enter(cx);
-        self.write(cx, key, Some(value)).map(Place::Leaf)
+        Ok(Place::Leaf(self.write(cx, key, Some(value))?))
     }
 
     fn get(&self, cx: &Context<R>, key: Key, value: &mut [u8]) -> Option<Place> {
@@ -60,7 +60,8 @@ impl<R: Runtime, L: Layout> Tree<R> for BlinkOlc<R, L> {
 
     fn delete(&self, cx: &Context<R>, key: Key) -> Result<()> {
         let _operation = self.tree.pages.pool.enter(cx);
-        self.write(cx, key, None).map(drop)
+        self.write(cx, key, None)?;
+        Ok(())
     }
 
     fn scan(&self, cx: &Context<R>, from: Key, visit: &mut Visit<'_>) {

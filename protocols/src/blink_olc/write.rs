@@ -36,7 +36,7 @@ impl<R: Runtime, L: Layout> BlinkOlc<R, L> {
             }
             let search = search.get_or_insert_with(|| Search::new(cx, &self.tree.pages));
             let mtr = self.tree.pages.begin(cx);
-            let mut leaf = match search.leaf(key).and_then(|leaf| leaf.upgrade(&mtr)) {
+            let mut leaf = match search.latch(&mtr, key, Level::LEAF) {
                 Ok(leaf) => leaf,
                 Err(conflict) => {
                     losses = self.note_loss(cx, key, conflict, losses);

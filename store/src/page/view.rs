@@ -159,11 +159,9 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
             Some(Mode::Exclusive) => Purpose::Change,
             _ => Purpose::Read,
         };
-        // Field by field, as they were stored. One wide load would wait for those stores to retire.
-        let (Cursor { slot, found, beyond }, work) =
-            self.layout().search(self.bytes(), key, purpose);
+        let (cursor, work) = self.layout().search(self.bytes(), key, purpose);
         self.touch(work);
-        Cursor { slot, found, beyond }
+        cursor
     }
 
     /// Whether a record may go in at `cursor` with no split.

@@ -73,6 +73,20 @@ impl InnoDb {
         self.usable_size.saturating_sub(used + directory_budget(heap_len(page) - 2 + 1))
     }
 
+    /// The cursor is returned alone, and so in a register. Through memory it would be stored in parts
+    /// and loaded whole, which stalls the core.
+    #[inline]
+    fn find(&self, page: Bytes<'_>, key: Key, work: &mut Work) -> Cursor {
+        let place;
+        (place, *work) = self.locate(page, |other| other <= key, Some(key));
+        let is_record = place.record != INFIMUM;
+        Cursor {
+            slot: Slot::new(place.record),
+            found: is_record && self.key_of(page, place.record) == key,
+            beyond: Self::is_fenced(page) && is_record && next(page, place.record) == SUPREMUM,
+        }
+    }
+
     /// The last record before the supremum: the high key, if there is one.
     fn last_record(&self, page: Bytes<'_>) -> usize {
         let mut record = owner(page, page.short(N_SLOTS).saturating_sub(2));
@@ -159,16 +173,10 @@ impl Layout for InnoDb {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn search(&self, page: Bytes<'_>, key: Key, _: Purpose) -> (Cursor, Work) {
-        let (place, work) = self.locate(page, |other| other <= key, Some(key));
-        let is_record = place.record != INFIMUM;
-        let cursor = Cursor {
-            slot: Slot::new(place.record),
-            found: is_record && self.key_of(page, place.record) == key,
-            beyond: Self::is_fenced(page) && is_record && next(page, place.record) == SUPREMUM,
-        };
-        (cursor, work)
+        let mut work = Work::default();
+        (self.find(page, key, &mut work), work)
     }
 
     #[inline(always)]
