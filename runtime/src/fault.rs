@@ -18,4 +18,6 @@ pub enum Fault {
     LeakedPage,
     /// A fence does not wait for the stores before it.
     MissingFence,
+    /// A commit does not wait for the redo of a change that another thread made for it.
+    ForgottenRedo,
 }

@@ -150,6 +150,11 @@ pub trait Runtime: Sized + Send + Sync + 'static {
     #[track_caller]
     fn stream(_local: &Self::Local, _lines: &[Self::Line]) {}
 
+    /// [`Runtime::stream`], for lines that lie anywhere.
+    #[inline(always)]
+    #[track_caller]
+    fn gather(_local: &Self::Local, _lines: &mut dyn Iterator<Item = &Self::Line>) {}
+
     /// Called after work on a block. Other threads may run during the call.
     #[inline(always)]
     #[track_caller]

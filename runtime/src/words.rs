@@ -1,5 +1,6 @@
 //! An array of shared words, eight to a cache line.
 
+use std::hint::black_box;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
@@ -86,6 +87,18 @@ impl<R: Runtime> Words<R> {
                 thread.local(),
                 &self.lines[range.start / PER_LINE..range.end.div_ceil(PER_LINE)],
             );
+        }
+    }
+
+    /// Brings several ranges into the cache, with their misses overlapping.
+    #[inline]
+    #[track_caller]
+    pub fn gather(&self, thread: &Thread<R>, ranges: impl Iterator<Item = Range<usize>>) {
+        let lines = ranges.flat_map(|range| range.start / PER_LINE..range.end.div_ceil(PER_LINE));
+        if R::SIMULATED {
+            R::gather(thread.local(), &mut lines.map(|line| &self.lines[line]));
+        } else {
+            lines.for_each(|line| _ = black_box(self.at(line * PER_LINE).load(Ordering::Relaxed)));
         }
     }
 

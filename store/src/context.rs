@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 
-use smo_runtime::{Runtime, Thread};
+use smo_runtime::{Fault, Runtime, Thread};
 
 use crate::Lsn;
 use crate::durable::Group;
@@ -43,7 +43,7 @@ impl<R: Runtime> Context<R> {
     /// Makes its next commit wait for all that another thread `owed`, which made a change for it.
     #[inline]
     pub fn owe(&self, owed: u64) {
-        if owed > self.owed() {
+        if owed > self.owed() && !self.suffers(Fault::ForgottenRedo) {
             self.uncommitted.set(Some(Lsn(owed)));
         }
     }

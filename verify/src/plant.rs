@@ -24,6 +24,8 @@ pub struct Plant {
 enum Site {
     /// In the latch or the store.
     Beneath(Fault),
+    /// There too, and it shows only in a power cut.
+    Logged(Fault),
     /// In a wrapper round the tree.
     Above(Mistake),
     /// In the transfers that run on a table.
@@ -67,6 +69,8 @@ impl Plant {
             "a merged page is never freed"),
         plant("missing-fence", "olc-adaptive", Site::Beneath(Fault::MissingFence),
             "a put returns while its entry is still in the core's store buffer"),
+        plant("forgotten-redo", "blink-olc", Site::Logged(Fault::ForgottenRedo),
+            "a commit does not wait for the redo of a write that a combiner made for it"),
         plant("skipped-scan-key", "blink", Site::Above(Mistake::SkippedScanKey),
             "a scan finds its place again by counting rows, not by key"),
         plant("stale-cache", "olc", Site::Above(Mistake::StaleCache),
@@ -92,6 +96,11 @@ impl Plant {
         self.flaw().is_some()
     }
 
+    /// Whether it shows in power cuts, and not in schedules.
+    pub fn is_in_cuts(self) -> bool {
+        matches!(self.site, Site::Logged(_))
+    }
+
     /// Whether it can be planted, and shows, on real threads.
     pub fn is_native(self) -> bool {
         use Mistake::{SkippedScanKey, StaleCache};
@@ -101,7 +110,7 @@ impl Plant {
     /// What the simulation must plant.
     pub(crate) fn fault(self) -> Option<Fault> {
         match self.site {
-            Site::Beneath(fault) => Some(fault),
+            Site::Beneath(fault) | Site::Logged(fault) => Some(fault),
             _ => None,
         }
     }
@@ -117,7 +126,7 @@ impl Plant {
     /// The tree that workers must use in place of `tree`.
     pub(crate) fn wrap<R: Runtime>(&self, tree: Box<dyn Tree<R>>) -> Box<dyn Tree<R>> {
         match self.site {
-            Site::Beneath(_) | Site::Bank(_) => tree,
+            Site::Beneath(_) | Site::Logged(_) | Site::Bank(_) => tree,
             Site::Above(mistake) => Box::new(Mistaken::new(tree, mistake)),
         }
     }

@@ -13,6 +13,7 @@ const PLANTED: &[(&str, &[&str])] = &[
     ("early-free", &["linearizability", "scan", "final rows", "structure", "panic"]),
     ("leaked-page", &["structure"]),
     ("missing-fence", &["linearizability", "scan"]),
+    ("forgotten-redo", &["lost commit"]),
     ("skipped-scan-key", &["scan"]),
     ("stale-cache", &["linearizability"]),
     ("inverted-order", &["latch order"]),

@@ -93,9 +93,11 @@ impl Chair {
             let post_of = slots.fetch(thread);
             self.absent
                 .retain(|&id| post_of(id).map(|post| self.waiting.push_back(post)).is_none());
-            // Only an insert gains by following its neighbour.
+            // A delete has no value, and gains nothing by following its neighbour.
             if self.waiting.iter().any(|post| post.is_put) {
-                sort_nearly_sorted(thread, self.waiting.make_contiguous());
+                let posts = self.waiting.make_contiguous();
+                sort_nearly_sorted(thread, posts);
+                slots.fetch_values(thread, posts);
             }
             if self.waiting.iter().filter(|post| post.thread != thread.id()).count() > 1 {
                 self.quiet_turns = 0;

@@ -105,6 +105,15 @@ impl<R: Runtime> Slots<R> {
         }
     }
 
+    /// Fetches the values of all these posts at once. One by one, each would cost a whole cache miss.
+    pub(super) fn fetch_values(&self, thread: &Thread<R>, posts: &[Post]) {
+        if self.rest_words > 0 {
+            let starts =
+                posts.iter().filter(|post| post.is_put).map(|post| post.thread * self.rest_words);
+            self.rests.gather(thread, starts.map(|start| start..start + self.rest_words));
+        }
+    }
+
     /// The value of a post, in `buffer`, or none for a delete.
     pub(super) fn value<'v>(
         &self,

@@ -157,9 +157,13 @@ impl Fiber {
         self.world.scheduler.borrow_mut().completed();
     }
 
-    pub(super) fn stream(&self, lines: &[Label], location: &Location<'_>) {
+    pub(super) fn stream<'a>(
+        &self,
+        lines: impl Iterator<Item = &'a Label>,
+        location: &Location<'_>,
+    ) {
         self.step(location);
-        let mut lines = lines.iter().map(|line| self.world.lines.of(line));
+        let mut lines = lines.map(|line| self.world.lines.of(line));
         self.world.scheduler.borrow_mut().stream(self.id, &mut lines);
     }
 

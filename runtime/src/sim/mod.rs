@@ -174,6 +174,12 @@ impl Runtime for Sim {
     #[inline(always)]
     fn stream(local: &Self::Local, lines: &[Label]) {
         let location = Location::caller();
+        in_run(local, |fiber| fiber.stream(lines.iter(), location));
+    }
+
+    #[inline(always)]
+    fn gather(local: &Self::Local, lines: &mut dyn Iterator<Item = &Label>) {
+        let location = Location::caller();
         in_run(local, |fiber| fiber.stream(lines, location));
     }
 

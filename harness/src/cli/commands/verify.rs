@@ -52,10 +52,11 @@ impl Args {
     /// Each kind of trial that was asked for, and how many of it.
     fn trials(&self) -> Vec<(Trial, u64)> {
         // A planted fault is sought where it was planted.
-        let (schedules, transfers) = match self.plant {
-            None => (self.schedules, self.schedules / 10),
-            Some(plant) if plant.is_in_transfers() => (0, self.schedules),
-            Some(_) => (self.schedules, 0),
+        let (schedules, transfers, crashes) = match self.plant {
+            None => (self.schedules, self.schedules / 10, self.crashes),
+            Some(plant) if plant.is_in_transfers() => (0, self.schedules, self.crashes),
+            Some(plant) if plant.is_in_cuts() => (0, 0, self.schedules.max(self.crashes)),
+            Some(_) => (self.schedules, 0, self.crashes),
         };
         let kinds = match self.native {
             true if self.plant.is_some() => vec![(Trial::Histories, schedules)],
@@ -63,7 +64,7 @@ impl Args {
             false => vec![
                 (Trial::Schedules, schedules),
                 (Trial::Transfers, self.transfers.unwrap_or(transfers)),
-                (Trial::Crashes, self.crashes),
+                (Trial::Crashes, crashes),
             ],
         };
         kinds.into_iter().filter(|&(_, count)| count > 0).collect()
