@@ -12,7 +12,7 @@ pub(crate) const PAPER: RGBColor = RGBColor(0xff, 0xff, 0xff);
 
 const PROTOCOLS: [&str; 8] =
     ["classic", "polar", "blink", "olc", "olc-buffered", "olc-adaptive", "optiql", "blink-olc"];
-const LATCH_CLASSES: [&str; 6] = ["index", "inner", "leaf", "space", "page_pool", "root"];
+const LATCH_CLASSES: [&str; 7] = ["index", "inner", "leaf", "space", "page_pool", "root", "disk"];
 
 /// A colour and marker for each name of a list above, in its order, then spares for other names.
 const PALETTE: [(RGBColor, Marker); 11] = [

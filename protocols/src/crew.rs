@@ -3,14 +3,14 @@
 use smo_runtime::{Role, Runtime, Signal, Stall, Tally, Task, Thread, Wait, Word};
 use smo_store::{Context, Error, Result};
 
-use crate::durable::log_threads;
+use crate::durable::store_threads;
 use crate::{Background, Tree};
 
 /// The threads of one run. Workers have the ids from 0, and background threads the next ones.
 pub struct Crew<'a, R: Runtime> {
     /// The trees that the workers use.
     pub trees: Vec<&'a dyn Tree<R>>,
-    /// At first, the trees' own and then the log's. Each is stopped once those before it have ended,
+    /// At first, the trees' own and then the store's. Each is stopped once those before it have ended,
     /// so it may rely on those after it.
     pub background: Vec<&'a dyn Background<R>>,
     /// How many workers there are.
@@ -61,8 +61,9 @@ struct ThreadReport<T> {
 impl<'a, R: Runtime> Crew<'a, R> {
     /// `workers` workers on `trees`.
     pub fn new(trees: &[&'a dyn Tree<R>], workers: usize, wait: Wait) -> Self {
-        let log = trees.iter().take(1).flat_map(|tree| log_threads(tree.storage().index().store()));
-        let background = trees.iter().filter_map(|tree| tree.background()).chain(log).collect();
+        let stores =
+            trees.iter().take(1).flat_map(|tree| store_threads(tree.storage().index().store()));
+        let background = trees.iter().filter_map(|tree| tree.background()).chain(stores).collect();
         Self { trees: trees.to_vec(), background, workers, wait, on_start: &|_, _| {} }
     }
 

@@ -1,14 +1,18 @@
-//! A log's threads, as background threads of a run.
+//! A store's own threads, as background threads of a run.
 
 use smo_runtime::Runtime;
-use smo_store::{Checkpointer, Context, Flusher, Notifier, Result, Store, Writer};
+use smo_store::{Checkpointer, Cleaner, Context, Flusher, Notifier, Reader, Result, Store, Writer};
 
 use crate::Background;
 
-/// The threads of the log of `store`. Each relies on those after it.
-pub(crate) fn log_threads<R: Runtime>(store: &Store<R>) -> Vec<&dyn Background<R>> {
-    let Some(log) = store.log() else { return Vec::new() };
+/// The threads of the buffer pool of `store`, and then of its log. Each relies on those after it.
+pub(crate) fn store_threads<R: Runtime>(store: &Store<R>) -> Vec<&dyn Background<R>> {
     let mut threads: Vec<&dyn Background<R>> = Vec::new();
+    if let Some(pool) = store.buffer_pool() {
+        threads.extend(pool.readers().iter().map(|reader| reader as &dyn Background<R>));
+        threads.push(pool.cleaner());
+    }
+    let Some(log) = store.log() else { return threads };
     if let Some((checkpointer, writer)) = log.threads() {
         threads.extend([checkpointer as &dyn Background<R>, writer]);
     }
@@ -31,7 +35,7 @@ impl<R: Runtime> Background<R> for Checkpointer<R> {
     }
 }
 
-/// Makes a background thread of a part of the log that has a duty.
+/// Makes a background thread of a part of a store that has a duty.
 macro_rules! on_duty {
     ($part:ident, $name:literal) => {
         impl<R: Runtime> Background<R> for $part<R> {
@@ -58,3 +62,5 @@ macro_rules! on_duty {
 on_duty!(Writer, "log writer");
 on_duty!(Flusher, "log flusher");
 on_duty!(Notifier, "log notifier");
+on_duty!(Cleaner, "page cleaner");
+on_duty!(Reader, "page reader");

@@ -55,6 +55,7 @@ impl RunConfig {
         match name {
             "stash" => Some(8_u64.into()),
             "split" => Some("innodb".into()),
+            "buffer_pool" => Some("off".into()),
             "search" => Some("hinted".into()),
             _ => None,
         }

@@ -22,6 +22,7 @@ pub enum Doubt {
     TimedWarmup,
     SharedCpu,
     ShortDefault,
+    CachedReads,
     /// A remark on the user's input, or a warning whose kind is not known.
     #[serde(other)]
     Other,

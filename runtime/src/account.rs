@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::{Class, Tally};
+use crate::{Class, Holding, Tally};
 
 pub(crate) const PICOS_A_NS: u64 = 1000;
 
@@ -11,6 +11,7 @@ pub(crate) struct Account {
     pub(crate) wait_ns: [Cell<u64>; Class::ALL.len()],
     /// By class of latch, and then of all other words.
     pub(crate) transfer_ps: [Cell<u64>; Class::ALL.len() + 1],
+    pub(crate) holding_ns: [Cell<u64>; Holding::ALL.len()],
     pub(crate) failed_ns: Cell<u64>,
     pub(crate) waking_ns: Cell<u64>,
     /// All that has ever been booked.
@@ -37,6 +38,7 @@ impl Account {
     pub(crate) fn empty_into(&self, tally: &mut Tally) {
         tally.wait_ns = self.wait_ns.each_ref().map(Cell::take);
         tally.transfer_ns = self.transfer_ps.each_ref().map(|ps| ps.take() / PICOS_A_NS);
+        tally.holding_ns = self.holding_ns.each_ref().map(Cell::take);
         tally.failed_ns = self.failed_ns.take();
         tally.waking_ns = self.waking_ns.take();
     }

@@ -48,6 +48,11 @@ impl<R: Runtime> Thread<R> {
         if !was_waiting {
             let waited_ns = self.now_ns().saturating_sub(since_ns);
             account.book_ns(&account.wait_ns[class as usize], waited_ns);
+            if class == Class::Disk
+                && let Some(holding) = self.holds.highest()
+            {
+                account.holding_ns[holding as usize].update(|sum| sum + waited_ns);
+            }
         }
         (result, since_ns)
     }

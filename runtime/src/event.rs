@@ -20,6 +20,12 @@ impl LatchId {
         Self { class, number }
     }
 
+    /// Whether both name one latch. A page's class can change while it is held.
+    pub fn is(self, other: Self) -> bool {
+        self.number == other.number
+            && (self.class == other.class || self.is_page() && other.is_page())
+    }
+
     /// Whether this is the latch of a page.
     pub fn is_page(self) -> bool {
         matches!(self.class, Class::Root | Class::Inner | Class::Leaf)
@@ -28,9 +34,10 @@ impl LatchId {
 
 impl fmt::Display for LatchId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.is_page() {
-            true => write!(f, "{} page {}", self.class.name(), self.number),
-            false => write!(f, "the {} latch", self.class.name().replace('_', " ")),
+        match self.class {
+            _ if self.is_page() => write!(f, "{} page {}", self.class.name(), self.number),
+            Class::Disk => f.write_str("the buffer pool"),
+            _ => write!(f, "the {} latch", self.class.name().replace('_', " ")),
         }
     }
 }

@@ -20,4 +20,12 @@ pub enum Fault {
     MissingFence,
     /// A commit does not wait for the redo of a change that another thread made for it.
     ForgottenRedo,
+    /// The buffer pool evicts a changed page without writing it.
+    DirtyEviction,
+    /// The buffer pool writes a page before the log has its changes.
+    PageBeforeLog,
+    /// The buffer pool reuses a frame under an optimistic reader, and leaves its version as it was.
+    ReusedFrame,
+    /// The buffer pool evicts a page that a thread has pinned.
+    IgnoredPin,
 }

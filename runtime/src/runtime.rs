@@ -211,6 +211,11 @@ pub enum Io {
         /// Its length.
         bytes: u64,
     },
+    /// A read from the device itself.
+    Read {
+        /// Its length.
+        bytes: u64,
+    },
     /// An `fdatasync`.
     Sync,
     /// An extension of a file with zeros, made durable.

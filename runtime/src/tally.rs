@@ -43,6 +43,8 @@ named! {
         Transactions = "transactions",
         /// A row lock.
         RowLock = "row_lock",
+        /// A page that is not in the buffer pool: its read, or a frame for it.
+        Disk = "disk",
     }
 }
 
@@ -89,16 +91,37 @@ named! {
         CombinedWrites = "combined_writes",
         /// Writes that were sent back to their own thread, since their key had left the hot leaf.
         ReturnedWrites = "returned_writes",
+        /// Pages looked for in the buffer pool.
+        PageRequests = "page_requests",
+        /// Pages read from the data file, ahead of need or not.
+        PageReads = "page_reads",
+        /// Frames that were taken for one page after another had been evicted from them.
+        Evictions = "evictions",
     }
 }
 
-/// Counts and times, of one thread or summed over many. No two of the times overlap.
+named! {
+    /// What a thread holds while it waits for the disk: the first of these that applies.
+    Holding {
+        /// The index latch in SX or X.
+        IndexExclusive = "index_sx",
+        /// The root or an inner page.
+        Inner = "inner",
+        /// The index latch in S.
+        IndexShared = "index_s",
+    }
+}
+
+/// Counts and times, of one thread or summed over many. No two of the times overlap, but for
+/// [`Tally::holding_ns`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     pub(crate) counts: [u64; Count::ALL.len()],
     pub(crate) wait_ns: [u64; Class::ALL.len()],
     /// By class of latch, and then of all other words.
     pub(crate) transfer_ns: [u64; Class::ALL.len() + 1],
+    /// Parts of the wait for [`Class::Disk`].
+    pub(crate) holding_ns: [u64; Holding::ALL.len()],
     pub(crate) failed_ns: u64,
     pub(crate) waking_ns: u64,
 }
@@ -118,6 +141,11 @@ impl Tally {
     /// with none, those of all other shared words.
     pub fn transfer_ns(&self, class: Option<Class>) -> u64 {
         self.transfer_ns[class.map_or(Class::ALL.len(), |class| class as usize)]
+    }
+
+    /// The part of the wait for the disk that was spent holding this.
+    pub fn holding_ns(&self, holding: Holding) -> u64 {
+        self.holding_ns[holding as usize]
     }
 
     /// Time spent in attempts that were given up.
@@ -144,6 +172,7 @@ impl Tally {
         add(&mut self.counts, &other.counts);
         add(&mut self.wait_ns, &other.wait_ns);
         add(&mut self.transfer_ns, &other.transfer_ns);
+        add(&mut self.holding_ns, &other.holding_ns);
         self.failed_ns += other.failed_ns;
         self.waking_ns += other.waking_ns;
     }

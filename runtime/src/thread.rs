@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use crate::account::Account;
+use crate::holds::Holds;
 use crate::random::SplitMix;
 use crate::{
-    Atomic, Count, Event, Fault, Io, LatchId, Observer, Probe, Runtime, Tally, Wait, Work,
+    Atomic, Class, Count, Event, Fault, Io, LatchId, Observer, Probe, Runtime, Tally, Wait, Work,
 };
 
 /// The cores of a run, as its threads see them.
@@ -38,6 +39,10 @@ pub struct Thread<R: Runtime> {
     backlog: Cell<i64>,
     probe: Arc<Probe>,
     observer: Option<Rc<dyn Observer>>,
+    pub(crate) holds: Holds,
+    /// Whether events go anywhere: to the observer, or to `holds`.
+    is_watched: Cell<bool>,
+    is_alone: bool,
 }
 
 impl<R: Runtime> Thread<R> {
@@ -55,12 +60,21 @@ impl<R: Runtime> Thread<R> {
             backlog: Cell::new(0),
             probe,
             observer: None,
+            holds: Holds::default(),
+            is_watched: Cell::new(false),
+            is_alone: false,
         }
     }
 
     /// Thread 0, working alone outside any run. The simulator prices nothing that it does.
     pub fn alone() -> Self {
-        Self::new(R::alone(), 0, Wait::Park, Arc::default())
+        Self { is_alone: true, ..Self::new(R::alone(), 0, Wait::Park, Arc::default()) }
+    }
+
+    /// Whether it was made by [`Thread::alone`].
+    #[inline(always)]
+    pub fn is_alone(&self) -> bool {
+        self.is_alone
     }
 
     /// Its position among the run's threads.
@@ -189,6 +203,15 @@ impl<R: Runtime> Thread<R> {
     /// Sends this thread's events to `observer` from now on.
     pub fn observe(&mut self, observer: Rc<dyn Observer>) {
         self.observer = Some(observer);
+        self.is_watched.set(true);
+    }
+
+    /// Runs `wait`, and books its time to the disk. Only from its first such wait on does a thread keep
+    /// track of its latches, so a tree that stays in memory pays nothing for that.
+    pub fn waiting_for_disk<T>(&self, wait: impl FnOnce() -> T) -> T {
+        self.holds.turn_on();
+        self.is_watched.set(true);
+        self.waiting(LatchId::new(Class::Disk, 0), wait)
     }
 
     /// Runs `wait`, and books its time as waiting for `latch`.
@@ -210,11 +233,14 @@ impl<R: Runtime> Thread<R> {
     pub(crate) fn emit(&self, event: impl FnOnce() -> Event) {
         #[cold]
         #[inline(never)]
-        fn tell<R: Runtime>(thread: &Thread<R>, to: &dyn Observer, event: Event) {
-            to.observe(thread.now_ns(), event);
+        fn tell<R: Runtime>(thread: &Thread<R>, event: Event) {
+            thread.holds.note(event);
+            if let Some(observer) = &thread.observer {
+                observer.observe(thread.now_ns(), event);
+            }
         }
-        if let Some(observer) = &self.observer {
-            tell(self, &**observer, event());
+        if self.is_watched.get() {
+            tell(self, event());
         }
     }
 }

@@ -44,6 +44,17 @@ impl<R: Runtime> Words<R> {
         R::visible(thread.local(), line, index % PER_LINE, self.at(index).load(Ordering::Acquire))
     }
 
+    /// The eight words of the cache line that starts at `start`, each with acquire ordering.
+    #[inline]
+    #[track_caller]
+    pub fn load_line(&self, thread: &Thread<R>, start: usize) -> [u64; PER_LINE] {
+        let line = &self.lines[start / PER_LINE];
+        R::access(thread.local(), line, Access::Read);
+        std::array::from_fn(|word| {
+            R::visible(thread.local(), line, word, self.at(start + word).load(Ordering::Acquire))
+        })
+    }
+
     /// Replaces one word, with release ordering.
     #[inline(always)]
     #[track_caller]
@@ -70,6 +81,14 @@ impl<R: Runtime> Words<R> {
             }
             self.at(index).store(value, Ordering::Release);
         }
+    }
+
+    /// Replaces one word if it holds `old`, and says whether it did. It is sequentially consistent.
+    #[inline]
+    #[track_caller]
+    pub fn replace(&self, thread: &Thread<R>, index: usize, old: u64, new: u64) -> bool {
+        R::access(thread.local(), &self.lines[index / PER_LINE], Access::Update);
+        self.at(index).compare_exchange(old, new, Ordering::SeqCst, Ordering::SeqCst).is_ok()
     }
 
     /// Polls one word while it holds `seen`, with at most `pauses` pauses. Load it afterwards.

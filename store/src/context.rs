@@ -16,6 +16,8 @@ pub struct Context<R: Runtime> {
     pub(crate) group: RefCell<Group>,
     /// The end of its last mtr, until a commit has waited for it.
     pub(crate) uncommitted: Cell<Option<Lsn>>,
+    /// Which of its pins in a buffer pool its next peek takes.
+    pub(crate) peeks: Cell<usize>,
 }
 
 impl<R: Runtime> Context<R> {
@@ -26,6 +28,7 @@ impl<R: Runtime> Context<R> {
             scratch: Cell::default(),
             group: RefCell::default(),
             uncommitted: Cell::new(None),
+            peeks: Cell::new(0),
         }
     }
 

@@ -126,19 +126,29 @@ impl<R: Runtime> Frames<R> {
                 });
                 frame
             };
-            self.bytes(frame).zero(0, self.zeroed);
+            self.blank(frame);
         }
         self.ready.fetch_max(count, Ordering::Release);
     }
 
-    /// The frame of `page`, if there is one yet.
-    #[inline(always)]
-    pub(crate) fn get(&self, page: PageNo) -> Option<Frame<'_, R>> {
-        // SAFETY: a ready frame is below the capacity.
-        (page.get() < self.ready.load(Ordering::Acquire)).then(|| unsafe { self.at(page.get()) })
+    /// Makes the page in `frame` a free one.
+    pub(crate) fn blank(&self, frame: Frame<'_, R>) {
+        self.bytes(frame).zero(0, self.zeroed);
     }
 
-    /// The page in `frame`, which came from this array.
+    /// The frame of `page` in a store with no buffer pool, if there is one yet.
+    #[inline(always)]
+    pub(crate) fn get(&self, page: PageNo) -> Option<Frame<'_, R>> {
+        self.at_index(page.get())
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_index(&self, index: u32) -> Option<Frame<'_, R>> {
+        // SAFETY: a ready frame is below the capacity.
+        (index < self.ready.load(Ordering::Acquire)).then(|| unsafe { self.at(index) })
+    }
+
+    /// The page in `frame`, which came from an array with this page size.
     #[inline(always)]
     pub(crate) fn bytes<'a>(&'a self, frame: Frame<'a, R>) -> Bytes<'a> {
         // SAFETY: the page is inside its frame, and the mapping has `SLACK` after the last frame.

@@ -1,5 +1,5 @@
 //! The page store that every protocol shares: frames and their guards, page layouts, the
-//! split-point rule, mini-transactions, file space, and the redo log with its recovery.
+//! split-point rule, mini-transactions, file space, the buffer pool, and the redo log with its recovery.
 //!
 //! A [`Store`] holds several trees. A protocol reaches one tree's pages through [`Pages`], reads
 //! them under a guard, and changes them only through a [`PageX`] of an [`Mtr`].
@@ -7,6 +7,7 @@
 //! This crate is a part of `smo-bench`. Only what `smo-bench` re-exports is a supported API.
 
 mod arena;
+mod buffer;
 mod bytes;
 mod context;
 mod durable;
@@ -25,11 +26,13 @@ mod store;
 mod types;
 
 pub use arena::Arena;
+pub use buffer::{BufferConfig, BufferPool, Cleaner, Reader};
 pub use bytes::Bytes;
 pub use context::Context;
 pub use durable::{
-    Activity, Checkpointer, Commit, Disk, FileId, Flusher, Folder, Growth, Log, LogSettings, Lsn,
-    NoDisk, Notifier, Recovery, Replay, SECTOR, StoredTree, Writer,
+    Activity, Checkpointer, Commit, DIRECT_ALIGN, Disk, Duty, FileId, Flusher, Folder, Footprint,
+    Growth, Log, LogSettings, Lsn, NoDisk, Notifier, Recovery, Replay, SECTOR, Scratch, StoredTree,
+    Writer,
 };
 pub use error::{Error, Result};
 pub use fill::Fill;

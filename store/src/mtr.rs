@@ -5,6 +5,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use smallvec::SmallVec;
 use smo_runtime::{LockedGuard, Mode, Runtime};
 
+use crate::buffer::Pin;
 use crate::frames::Frame;
 use crate::space::Space;
 use crate::{Context, Edit, Layout, Level, Page, PageNo, PageX, Pages, Result};
@@ -67,23 +68,23 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
     /// Latches a page in X, unless this mtr is already holding it until commit.
     #[inline(always)]
     pub fn exclusive(&self, number: PageNo) -> PageX<'_, 'a, R, L> {
-        self.latch(number, true)
+        self.latch(number, true, Pin::Guard)
     }
 
     /// Latches a page in X until commit.
     pub fn hold(&self, number: PageNo) -> PageX<'_, 'a, R, L> {
-        self.latch(number, true).kept()
+        self.latch(number, true, Pin::Guard).kept()
     }
 
     /// Like [`Mtr::hold`], outside the latch order. The caller knows that no holder of this page
     /// can be waiting for the caller.
     pub fn hold_covered(&self, number: PageNo) -> PageX<'_, 'a, R, L> {
-        self.latch(number, false).kept()
+        self.latch(number, false, Pin::Guard).kept()
     }
 
     /// Latches a page in SX until commit. That keeps writers out and lets readers pass.
     pub fn hold_shared_exclusive(&self, number: PageNo) {
-        self.pages.peek(self.cx, number).acquire(Mode::SharedExclusive, true);
+        self.pages.page(self.cx, number, Pin::Guard).acquire(Mode::SharedExclusive, true);
         self.note(Held::new(number, Mode::SharedExclusive, false));
     }
 
@@ -97,7 +98,7 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
     /// Makes a newly allocated page an empty page of this tree. No link leads to it yet, so only a
     /// passing guess or checkpoint can be holding it.
     pub fn create(&self, number: PageNo, level: Level) -> PageX<'_, 'a, R, L> {
-        let mut page = self.latch(number, false);
+        let mut page = self.latch(number, false, Pin::Blank);
         page.apply(Edit::Format { number, index: self.pages.id(), level });
         page
     }
@@ -138,7 +139,7 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
         self.log_changes();
         let mut pages = self.memo().pages.borrow_mut();
         for held in pages.iter_mut().filter(|held| held.mode == Mode::Exclusive) {
-            let page = self.pages.peek(self.cx, held.page);
+            let page = self.pages.page(self.cx, held.page, Pin::Held);
             let has_sleepers = page.latch().downgrade(self.cx, held.changed, || page.latch_id());
             *held = Held { has_sleepers, ..Held::new(held.page, Mode::Shared, false) };
         }
@@ -148,8 +149,8 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn latch(&self, number: PageNo, ordered: bool) -> PageX<'_, 'a, R, L> {
-        let page = self.pages.peek(self.cx, number);
+    fn latch(&self, number: PageNo, ordered: bool, pin: Pin) -> PageX<'_, 'a, R, L> {
+        let page = self.pages.page(self.cx, number, pin);
         let is_held = !self.is_empty() && self.holds_exclusive(number);
         if !is_held {
             page.acquire(Mode::Exclusive, ordered);
@@ -231,7 +232,7 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
         self.log_changes();
         let mut any_sleepers = false;
         for held in self.memo().pages.borrow_mut().iter_mut().rev() {
-            let page = self.pages.peek(self.cx, held.page);
+            let page = self.pages.page(self.cx, held.page, Pin::Held);
             held.has_sleepers |=
                 page.latch().release_quietly(self.cx, held.mode, held.changed, || page.latch_id());
             any_sleepers |= held.has_sleepers;
@@ -246,7 +247,10 @@ impl<'a, R: Runtime, L: Layout> Mtr<'a, R, L> {
     #[inline(never)]
     fn wake_sleepers(&self) {
         for held in self.memo().pages.borrow().iter().rev().filter(|held| held.has_sleepers) {
-            self.pages.peek(self.cx, held.page).latch().wake(self.cx);
+            // It has been let go. If it has been evicted too, that woke its sleepers.
+            if let Some(page) = self.pages.try_page(self.cx, held.page, Pin::Held) {
+                page.latch().wake(self.cx);
+            }
         }
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use smo_runtime::{Conflict, Mode, Runtime};
 
+use crate::buffer::Pin;
 use crate::{Context, Index, Layout, Level, Limits, Mtr, Page, PageNo, PageO, PageS};
 
 /// An [`Index`] whose layout is known, and so whose pages can be read.
@@ -32,7 +33,7 @@ impl<R: Runtime, L: Layout> Pages<R, L> {
     /// Latches a page in S.
     #[inline(always)]
     pub fn shared<'a>(&'a self, cx: &'a Context<R>, number: PageNo) -> PageS<'a, R, L> {
-        PageS::acquire(self.peek(cx, number), Mode::Shared)
+        PageS::acquire(self.page(cx, number, Pin::Guard), Mode::Shared)
     }
 
     /// Begins an optimistic read of a page.
@@ -42,7 +43,7 @@ impl<R: Runtime, L: Layout> Pages<R, L> {
         cx: &'a Context<R>,
         number: PageNo,
     ) -> Result<PageO<'a, R, L>, Conflict> {
-        PageO::begin(self.peek(cx, number))
+        PageO::begin(self.page(cx, number, Pin::Guard))
     }
 
     /// Like [`Pages::optimistic`], for a number that may be anything. Gives none if there is no such
@@ -52,26 +53,45 @@ impl<R: Runtime, L: Layout> Pages<R, L> {
         cx: &'a Context<R>,
         number: PageNo,
     ) -> Option<PageO<'a, R, L>> {
-        PageO::begin(self.try_peek(cx, number)?).ok()
+        PageO::begin(self.try_page(cx, number, Pin::Guard)?).ok()
     }
 
     /// A page with no latch. What it shows is only a hint, unless the caller knows that nobody else
-    /// can be changing it.
+    /// can be changing it. With a buffer pool, the view lasts for this thread's next six peeks.
     ///
     /// # Panics
     /// If the page was never allocated: a number read from a torn page must be validated first.
     #[inline(always)]
     pub fn peek<'a>(&'a self, cx: &'a Context<R>, number: PageNo) -> Page<'a, R, L> {
-        self.try_peek(cx, number).expect("a link leads to a page that was allocated")
+        self.page(cx, number, Pin::Peek).peeked()
+    }
+
+    /// Starts to read a page from disk in the background, if a buffer pool lacks it.
+    #[inline]
+    pub fn read_ahead(&self, cx: &Context<R>, number: PageNo) {
+        if let Some(pool) = self.store.buffer_pool() {
+            pool.read_ahead(cx, number);
+        }
     }
 
     #[inline(always)]
-    pub(crate) fn try_peek<'a>(
+    pub(crate) fn page<'a>(
         &'a self,
         cx: &'a Context<R>,
         number: PageNo,
+        pin: Pin,
+    ) -> Page<'a, R, L> {
+        self.try_page(cx, number, pin).expect("a link leads to a page that was allocated")
+    }
+
+    #[inline(always)]
+    pub(crate) fn try_page<'a>(
+        &'a self,
+        cx: &'a Context<R>,
+        number: PageNo,
+        pin: Pin,
     ) -> Option<Page<'a, R, L>> {
-        Some(Page::new(self, cx, number, self.store.frames.get(number)?))
+        Some(Page::new(self, cx, number, self.store.frame(cx, number, pin)?))
     }
 }
 

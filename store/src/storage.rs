@@ -2,6 +2,7 @@
 
 use smo_runtime::{Mode, Runtime};
 
+use crate::buffer::Pin;
 use crate::layout::fil;
 use crate::{Context, Fill, Index, Key, Layout, Level, PageNo, PageS, Pages, Result};
 
@@ -102,7 +103,7 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
     }
 
     fn get_at(&self, cx: &Context<R>, guess: PageNo, key: Key, payload: &mut [u8]) -> bool {
-        let Some(page) = self.try_peek(cx, guess) else { return false };
+        let Some(page) = self.try_page(cx, guess, Pin::Guard) else { return false };
         let page = PageS::acquire(page, Mode::Shared);
         page.is_live() && page.is_leaf() && {
             let cursor = page.seek(key);
@@ -118,7 +119,7 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
         change: &mut dyn FnMut(&mut [u8]) -> bool,
     ) -> bool {
         let mtr = self.begin(cx);
-        let page = self.try_peek(cx, guess).and_then(|page| mtr.try_exclusive(page));
+        let page = self.try_page(cx, guess, Pin::Guard).and_then(|page| mtr.try_exclusive(page));
         let Some(mut leaf) = page.filter(|page| page.is_live() && page.is_leaf()) else {
             return false;
         };
@@ -136,7 +137,7 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
     }
 
     fn dump(&self, cx: &Context<R>, number: PageNo, out: &mut PageDump) -> Result<(), String> {
-        let page = self.try_peek(cx, number).ok_or("it was never allocated")?;
+        let page = self.try_page(cx, number, Pin::Guard).ok_or("it was never allocated")?;
         if !page.is_live() || page.bytes().u32(fil::NUMBER) != number.get() {
             return Err("it is free, or another tree's, or carries another page's number".into());
         }
@@ -163,7 +164,7 @@ impl<R: Runtime, L: Layout> Storage<R> for Pages<R, L> {
     }
 
     fn copy_page(&self, cx: &Context<R>, number: PageNo, out: &mut [u8]) -> bool {
-        let Some(page) = self.try_peek(cx, number) else { return false };
+        let Some(page) = self.try_page(cx, number, Pin::Guard) else { return false };
         let page = PageS::acquire(page, Mode::Shared);
         page.bytes().read(0, out);
         true

@@ -1,14 +1,15 @@
 //! A store, and the trees in it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
 use smo_runtime::{Class, Latch, LatchId, Locked, Runtime, Word};
 
-use crate::frames::Frames;
+use crate::buffer::{Pin, Slab};
+use crate::frames::{Frame, Frames};
 use crate::space::{Space, Stashes};
 use crate::{
-    Arena, Context, Error, IndexId, Layout, LayoutKind, Level, Log, PageNo, Pages, Result, Search,
-    Shape, SplitRule,
+    Arena, BufferConfig, BufferPool, Context, Disk, Error, IndexId, Layout, LayoutKind, Level, Log,
+    PageNo, Pages, Result, Search, Shape, SplitRule,
 };
 
 /// The size of a store.
@@ -39,6 +40,8 @@ pub struct StoreConfig {
 impl StoreConfig {
     /// The usual [`StoreConfig::stash`].
     pub const STASH: usize = 8;
+    /// The greatest capacity that is worth giving a store with a buffer pool: 2 TiB of 16 KiB pages.
+    pub const MOST_PAGES_ON_DISK: u32 = 1 << 27;
 
     /// A store of at most `capacity` pages, all of them expected to be used.
     pub fn new(page_size: usize, capacity: u32, threads: usize) -> Self {
@@ -73,7 +76,9 @@ impl StoreConfig {
 
 /// Frames and file space, shared by any number of trees.
 pub struct Store<R: Runtime> {
+    /// One for each page. With a buffer pool there are none, so a store without one never asks for it.
     pub(crate) frames: Frames<R>,
+    pool: Option<Box<BufferPool<R>>>,
     pub(crate) space: Locked<R, Space>,
     config: StoreConfig,
     /// Set once an allocation has failed, so that nobody waits for a split that will never end.
@@ -86,13 +91,61 @@ impl<R: Runtime> Store<R> {
     /// An empty store in memory from `arena`.
     pub fn new(arena: &Arena, config: StoreConfig) -> Result<Arc<Self>> {
         Shape::new(config.page_size, 8, 0).check()?;
-        Ok(Arc::new(Self {
-            frames: Frames::new(arena, config.page_size, config.capacity, config.expected)?,
+        let frames = Frames::new(arena, config.page_size, config.capacity, config.expected)?;
+        Ok(Arc::new(Self::of(frames, None, config)))
+    }
+
+    /// An empty store whose pages lie in the data file on `disk`, with some of them in a buffer pool.
+    pub fn pooled(
+        arena: &Arena,
+        config: StoreConfig,
+        pool: BufferConfig,
+        disk: Arc<dyn Disk>,
+    ) -> Result<Arc<Self>> {
+        Shape::new(config.page_size, 8, 0).check()?;
+        let none = Frames::new(&Arena::default(), config.page_size, 0, 0)?;
+        let slab = Slab::new(arena, config.page_size, pool.frames, pool.most_frames)?;
+        Ok(Arc::new_cyclic(|store| {
+            let pool = BufferPool::new(store.clone(), slab, &config, pool, disk);
+            Self::of(none, Some(Box::new(pool)), config)
+        }))
+    }
+
+    fn of(frames: Frames<R>, pool: Option<Box<BufferPool<R>>>, config: StoreConfig) -> Self {
+        Self {
+            frames,
+            pool,
             space: Locked::new(LatchId::new(Class::Space, 0), Space::new(config.extent.max(1))),
             config,
             full: Word::default(),
             log: OnceLock::new(),
-        }))
+        }
+    }
+
+    /// Its buffer pool, if it has one.
+    #[inline(always)]
+    pub fn buffer_pool(&self) -> Option<&BufferPool<R>> {
+        self.pool.as_deref()
+    }
+
+    pub(crate) fn with_buffer_pool<T>(
+        store: &Weak<Self>,
+        work: impl FnOnce(&BufferPool<R>) -> T,
+    ) -> T {
+        let store = store.upgrade().expect("a buffer pool's threads are reached through its store");
+        work(store.buffer_pool().expect("only a buffer pool has such threads"))
+    }
+
+    /// The frame of `page`, unless there is no such page.
+    #[inline(always)]
+    pub(crate) fn frame(&self, cx: &Context<R>, page: PageNo, pin: Pin) -> Option<Frame<'_, R>> {
+        self.frames.get(page).or_else(|| self.frame_in_pool(cx, page, pin))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn frame_in_pool(&self, cx: &Context<R>, page: PageNo, pin: Pin) -> Option<Frame<'_, R>> {
+        self.buffer_pool()?.fix(cx, page, pin)
     }
 
     /// Its size.

@@ -21,6 +21,7 @@ pub(crate) type Marks = Vec<(std::borrow::Cow<'static, str>, u64)>;
 
 /// The rare paths that threads count.
 pub(crate) fn marks_of(tally: &Tally) -> Marks {
-    let rare = Count::ALL.iter().filter(|&&count| count != Count::Descents);
+    let rare =
+        Count::ALL.iter().filter(|&&count| !matches!(count, Count::Descents | Count::PageRequests));
     rare.map(|&count| (count.name().into(), tally.count(count))).collect()
 }

@@ -2,9 +2,10 @@
 
 use smo_protocols::Crew;
 use smo_runtime::Wait;
-use smo_store::Store;
+use smo_store::Disk;
 
 use crate::case::{Case, Marks, marks_of};
+use crate::disk::MemoryDisk;
 use crate::failure::Failure;
 use crate::players::Players;
 use crate::real_threads::{self, StartLine};
@@ -15,7 +16,7 @@ const OPERATIONS: usize = 400;
 
 pub(crate) fn run(case: &Case<'_>) -> Result<Marks, Failure> {
     let scenario = Scenario::with_operations(case.seed, OPERATIONS);
-    let tree = scenario.load(case, &Store::new(case.arena, scenario.store)?)?;
+    let tree = scenario.load(case, &scenario.store(case, MemoryDisk::honest().scratch())?)?;
     // A thread with no core overlaps with nobody, and those that spin would keep it from one.
     let cores = real_threads::cores();
     let workers = scenario.workers.min(cores.max(2));

@@ -69,11 +69,6 @@ fn stage(latch: LatchId) -> Option<u8> {
     }
 }
 
-/// A page's class can change while it is held.
-fn same(one: LatchId, other: LatchId) -> bool {
-    one.number == other.number && (one.class == other.class || one.is_page() && other.is_page())
-}
-
 impl Watcher {
     fn breach(&self, what: String) {
         // The threads of a failed run unwind in no order.
@@ -138,7 +133,7 @@ impl Observer for Watcher {
             }
             Event::Released { latch, mode } => {
                 let mut held = self.held.borrow_mut();
-                match held.iter().rposition(|&(other, how)| same(other, latch) && how == mode) {
+                match held.iter().rposition(|&(other, how)| latch.is(other) && how == mode) {
                     Some(position) => _ = held.remove(position),
                     None => self.breach(format!("let go of {latch}, which it did not hold")),
                 }

@@ -13,6 +13,7 @@ mod call;
 mod campaign;
 mod case;
 mod crash;
+mod disk;
 mod failure;
 mod histories;
 mod history;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use smo_protocols::Tree;
 use smo_runtime::{Pct, Runtime, Simulation, Wait};
-use smo_store::{Context, Key, Result, Shape, Store, StoreConfig};
+use smo_store::{BufferConfig, Context, Disk, Key, Result, Shape, Store, StoreConfig};
 
 use crate::call::Value;
 use crate::case::Case;
@@ -23,6 +23,7 @@ const STEPS_PER_OPERATION: u64 = 60;
 pub(crate) struct Scenario {
     pub(crate) shape: Shape,
     pub(crate) store: StoreConfig,
+    pub(crate) pool: Option<BufferConfig>,
     pub(crate) rows_per_leaf: usize,
     pub(crate) workers: usize,
     pub(crate) wait: Wait,
@@ -100,6 +101,7 @@ impl Scenario {
         Self {
             shape,
             store,
+            pool: pool(seed, cast.pages),
             // Full leaves are about to split, and a tall tree of few rows is about to shrink.
             rows_per_leaf: one_of(rng, &[1, 2, 3, usize::MAX, usize::MAX, usize::MAX]),
             workers,
@@ -107,6 +109,18 @@ impl Scenario {
             script,
             pages_left: (below(rng, 16) == 0).then(|| below(rng, 24)),
             schedule,
+        }
+    }
+
+    /// An empty store. If it has a buffer pool, its pages lie on `disk`.
+    pub(crate) fn store<R: Runtime>(
+        &self,
+        case: &Case<'_>,
+        disk: Arc<dyn Disk>,
+    ) -> Result<Arc<Store<R>>> {
+        match self.pool {
+            Some(pool) => Store::pooled(case.arena, self.store, pool, disk),
+            None => Store::new(case.arena, self.store),
         }
     }
 
@@ -136,6 +150,20 @@ impl Scenario {
         simulation.fault = case.plant.and_then(Plant::fault);
         simulation
     }
+}
+
+/// One scenario in eight has a buffer pool. That begins with fewer frames than its threads need, and
+/// gains one only when it must, so nearly every page that is let go is evicted.
+fn pool(seed: u64, pages: u32) -> Option<BufferConfig> {
+    let rng = &mut Rng::with_seed(seed.rotate_left(32)).fork();
+    (below(rng, 8) == 0).then(|| {
+        let mut pool = BufferConfig::new(one_of(rng, &[2, 6, 12, 24]));
+        pool.most_frames = pages;
+        pool.batch = one_of(rng, &[2, 4, 16]);
+        pool.reserve = one_of(rng, &[1, 2, 8]);
+        pool.readers = 1;
+        pool
+    })
 }
 
 /// Adds what real machines do to threads: long stalls, calls that alternate, and stores seen late.

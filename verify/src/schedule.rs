@@ -2,9 +2,10 @@
 
 use smo_protocols::{Crew, CrewError};
 use smo_runtime::{Sim, Thread};
-use smo_store::{Context, Error, Index, Level, PageNo, Store};
+use smo_store::{Context, Disk, Error, Index, Level, PageNo};
 
 use crate::case::{Case, Marks, marks_of};
+use crate::disk::MemoryDisk;
 use crate::failure::Failure;
 use crate::latch_order::LatchOrder;
 use crate::players::Players;
@@ -15,7 +16,7 @@ const FULL_STORE: &str = "full_store";
 
 pub(crate) fn run(case: &Case<'_>) -> Result<Marks, Failure> {
     let scenario = Scenario::new(case.seed);
-    let tree = scenario.load(case, &Store::new(case.arena, scenario.store)?)?;
+    let tree = scenario.load(case, &scenario.store(case, MemoryDisk::honest().scratch())?)?;
     let index = tree.storage().index();
     let ballast = scenario.pages_left.map(|left| fill_store(index, left)).transpose()?;
 

@@ -5,7 +5,7 @@ use smo_runtime::Count;
 use smo_text::format::{bytes, count, nanos, number, percent, plural};
 
 use super::table_report;
-use crate::run::counters::{Counted, Counter};
+use crate::run::counters::{Counted, Counter, Gauge};
 use crate::run::driver::IntervalReport;
 
 /// The report of `bench run`.
@@ -16,8 +16,10 @@ pub(crate) fn text(result: &RunResult) -> String {
         ("latency", Some(latency(result))),
         ("splits", Some(structure(result))),
         ("log", log(result)),
+        ("pool", pool(result)),
         ("time", time_spent(result)),
         ("waiting", Some(waiting(result))),
+        ("disk", disk(result)),
         ("limit", Some(result.bottleneck.clone()).filter(|limit| !limit.is_empty())),
     ];
     let lines = lines.into_iter().chain(table_report::lines(result));
@@ -126,6 +128,26 @@ fn log(result: &RunResult) -> Option<String> {
     }
     parts.push(format!("the file grew {}", counted(Counter::FileGrowths, "time")));
     Some(parts.join(";  "))
+}
+
+/// What the buffer pool did, if the run had one.
+fn pool(result: &RunResult) -> Option<String> {
+    let frames = plural(Gauge::PoolFrames.of(result)? as usize, "frame");
+    let hits = 100.0 * Gauge::HitRate.of(result)?;
+    let reads = plural(Count::PageReads.of(result) as usize, "read");
+    let evictions = plural(Count::Evictions.of(result) as usize, "eviction");
+    Some(format!("{frames};  {hits:.1}% hits;  {reads};  {evictions}"))
+}
+
+/// What the workers held while they waited for the disk, as shares of their time.
+fn disk(result: &RunResult) -> Option<String> {
+    let held = [
+        ("index SX", Gauge::DiskIndexSxNs),
+        ("an inner page", Gauge::DiskInnerNs),
+        ("index S", Gauge::DiskIndexSNs),
+    ];
+    let held = held.into_iter().filter_map(|(name, gauge)| Some((name, gauge.of(result)? as u64)));
+    held.clone().any(|(_, ns)| ns > 0).then(|| format!("awaited holding {}", shares(held, result)))
 }
 
 /// Where the workers' time went.

@@ -3,7 +3,7 @@
 use smo_protocols::Choice;
 use smo_results::{Doubt, RunConfig, Warning};
 use smo_runtime::{Machine, Simulation};
-use smo_store::{Commit, Growth};
+use smo_store::{Commit, Folder, Growth};
 use smo_text::format::{nanos, number, plural};
 use smo_text::name_of;
 
@@ -95,7 +95,11 @@ impl Config {
                 "a steady run is not possible here, so this is a short one. At the steady size: {cause}"
             ))
         });
-        on_input.chain(short).chain(self.crowding()).chain(self.syncs_in_memory())
+        on_input
+            .chain(short)
+            .chain(self.crowding())
+            .chain(self.syncs_in_memory())
+            .chain(self.cached_reads())
     }
 
     /// What the user should hear before a run that takes far longer than it seems to.
@@ -136,7 +140,7 @@ impl Config {
     }
 
     fn syncs_in_memory(&self) -> Option<Warning> {
-        let Durability { log, data_dir } = &self.settings.durability;
+        let Durability { log, data_dir, .. } = &self.settings.durability;
         let syncs = log.commit == Commit::Fsync || log.growth == Growth::Inline;
         let folder = data_dir.clone().unwrap_or_else(std::env::temp_dir);
         (syncs && !self.simulated() && host::is_in_memory(&folder)).then(|| {
@@ -145,6 +149,21 @@ impl Config {
                 folder.display()
             ))
         })
+    }
+
+    fn cached_reads(&self) -> Option<Warning> {
+        self.budget.pool.filter(|_| !self.simulated())?;
+        let folder = self.settings.durability.data_dir.clone().unwrap_or_else(std::env::temp_dir);
+        let problem = match host::is_in_memory(&folder) {
+            true => "is in memory",
+            false if Folder::reads_directly(&folder) => return None,
+            false => "has no direct I/O",
+        };
+        Some(Doubt::CachedReads.because(format!(
+            "{} {problem}, so a miss of the buffer pool may never reach a disk. Point --data-dir \
+             or TMPDIR at another file system.",
+            folder.display()
+        )))
     }
 }
 

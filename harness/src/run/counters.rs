@@ -75,6 +75,16 @@ pub(crate) enum Gauge {
     CpuQueuedShare,
     /// Of a warm-up that the clock ended, and that changed the tree.
     WarmupEvents,
+    PoolFrames,
+    /// The share of the requests for a page that needed no read.
+    HitRate,
+    /// The wait for the disk with the index latch held in SX or X.
+    DiskIndexSxNs,
+    /// Of the rest, that with the root or an inner page held.
+    DiskInnerNs,
+    /// Of the rest, that with the index latch held in S.
+    #[value(name = "disk_index_s_ns")]
+    DiskIndexSNs,
     IndexPages,
     IndexHeight,
     UndoPeakBytes,

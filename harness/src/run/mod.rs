@@ -12,5 +12,6 @@ pub(crate) mod instructions;
 pub(crate) mod interrupt;
 pub(crate) mod job;
 pub(crate) mod measure;
+pub(crate) mod pool;
 pub(crate) mod settings;
 pub(crate) mod steady;

@@ -14,6 +14,13 @@ const PLANTED: &[(&str, &[&str])] = &[
     ("leaked-page", &["structure"]),
     ("missing-fence", &["linearizability", "scan"]),
     ("forgotten-redo", &["lost commit"]),
+    ("dirty-eviction", &["linearizability", "scan", "final rows", "structure", "panic"]),
+    ("page-before-log", &["recovery"]),
+    ("reused-frame", &["linearizability", "scan", "final rows", "structure", "panic"]),
+    (
+        "ignored-pin",
+        &["linearizability", "scan", "final rows", "structure", "panic", "latch order"],
+    ),
     ("skipped-scan-key", &["scan"]),
     ("stale-cache", &["linearizability"]),
     ("inverted-order", &["latch order"]),
@@ -38,7 +45,8 @@ fn verdicts(command: &str, code: i32) -> Vec<Value> {
 #[test]
 fn every_protocol_passes_and_takes_its_rare_paths() {
     let verdicts = verdicts("verify --schedules 300 --transfers 0", 0);
-    let everyone = "leaf_splits inner_splits merges root_raises root_shrinks pages_reused emptied";
+    let everyone = "leaf_splits inner_splits merges root_raises root_shrinks pages_reused emptied \
+                    page_reads evictions";
     for (protocol, paths) in [
         ("classic", "sibling_inserts full_store"),
         ("classic:allocator=on", "sibling_inserts"),

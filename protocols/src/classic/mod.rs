@@ -6,10 +6,16 @@ mod insert;
 mod smo;
 
 use smo_runtime::Runtime;
-use smo_store::{Context, Key, Layout, Pages, Record, Result, Storage};
+use smo_store::{Context, Key, Layout, Page, Pages, Record, Result, Storage};
 
 use crate::common::{ALLOCATOR_OFF, Supplied, scan_leaves};
-use crate::{Background, Info, Options, Place, Protocol, Tree, Visit};
+use crate::{Background, Info, OptionInfo, Options, Place, Protocol, Tree, Visit};
+
+const PREFETCH: OptionInfo = OptionInfo::new(
+    "prefetch",
+    &["on", "off"],
+    "with a buffer pool, read a leaf's siblings ahead of its SMO",
+);
 
 pub(crate) struct ClassicProtocol;
 
@@ -18,15 +24,31 @@ impl Protocol for ClassicProtocol {
         "classic",
         "InnoDB: one structure modification at a time, under the index latch in SX",
     )
-    .with_options(&[ALLOCATOR_OFF]);
+    .with_options(&[ALLOCATOR_OFF, PREFETCH]);
 
     fn build<R: Runtime, L: Layout>(pages: Pages<R, L>, options: &Options) -> Box<dyn Tree<R>> {
-        Box::new(Classic { pages: Supplied::new(pages, options) })
+        let prefetches = options.is(PREFETCH.name, "on");
+        Box::new(Classic { pages: Supplied::new(pages, options), prefetches })
     }
 }
 
 struct Classic<R: Runtime, L: Layout> {
     pages: Supplied<R, L>,
+    prefetches: bool,
+}
+
+impl<R: Runtime, L: Layout> Classic<R, L> {
+    /// `btr_cur_prefetch_siblings`. The SMO will latch both, and should not wait for the disk under the
+    /// index latch.
+    #[inline]
+    fn prefetch_siblings(&self, cx: &Context<R>, leaf: &Page<'_, R, L>) {
+        if self.prefetches {
+            [leaf.prev(), leaf.next()]
+                .into_iter()
+                .flatten()
+                .for_each(|page| self.pages.read_ahead(cx, page));
+        }
+    }
 }
 
 impl<R: Runtime, L: Layout> Tree<R> for Classic<R, L> {
@@ -42,6 +64,7 @@ impl<R: Runtime, L: Layout> Tree<R> for Classic<R, L> {
         if leaf.try_put(leaf.seek(key), row) {
             return Ok(Place::Leaf(leaf.number()));
         }
+        self.prefetch_siblings(cx, &leaf);
         drop(leaf);
         mtr.commit();
         self.modify_tree(cx, key, |smo, leaf| smo.insert(leaf, row)).map(Place::Leaf)
@@ -64,6 +87,7 @@ impl<R: Runtime, L: Layout> Tree<R> for Classic<R, L> {
             leaf.remove(cursor.slot);
             return Ok(());
         }
+        self.prefetch_siblings(cx, &leaf);
         drop(leaf);
         mtr.commit();
         self.modify_tree(cx, key, |smo, leaf| smo.delete_row(leaf, key))

@@ -29,6 +29,13 @@ const STAMP: u64 = !(VERSION - 1) | X;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Version(pub(super) u64);
 
+impl Version {
+    /// The number of changes, which is below 2^44.
+    pub fn changes(self) -> u64 {
+        self.0 / VERSION
+    }
+}
+
 /// An optimistic read met a writer, and must start again.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -172,6 +179,12 @@ impl<R: Runtime> RawLatch<R> {
     /// Counts a change that was made with no latch, and with no other thread running meanwhile.
     pub fn count_change(&self) {
         self.0.fetch_add(&Thread::alone(), VERSION);
+    }
+
+    /// Counts changes until there have been more than `changes`. No writer can be inside.
+    pub fn count_past(&self, thread: &Thread<R>, changes: u64) {
+        let missing = (changes + 1).saturating_sub(self.version().changes());
+        self.0.fetch_add(thread, missing * VERSION);
     }
 
     /// Waits until the data has changed since `version`.

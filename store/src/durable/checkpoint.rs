@@ -5,11 +5,13 @@
 
 use std::sync::{Arc, Weak};
 
-use smo_runtime::{Class, Io, LatchId, Locked, Mode, Runtime, Signal, Word, Work};
+use smo_runtime::{Class, Io, LatchId, Locked, Mode, Runtime, Signal, Word};
 
-use super::format::{Control, image, seal};
+use super::batch::Batch;
+use super::format::{Control, image};
 use super::lsn::log_latch;
 use super::{FileId, Log, Lsn};
+use crate::buffer::Copies;
 use crate::{Bytes, Context, PageNo, Result, Store};
 
 /// Makes checkpoints, and extends the data file ahead of need.
@@ -21,14 +23,6 @@ pub struct Checkpointer<R: Runtime> {
     /// Whether it was woken and has not yet looked. Commits then need not write to `calls`.
     woken: Word<R>,
     stopping: Word<R>,
-}
-
-/// Copies of pages, on their way to the data file.
-#[derive(Default)]
-struct Batch {
-    numbers: Vec<PageNo>,
-    images: Vec<u8>,
-    newest: Lsn,
 }
 
 impl<R: Runtime> Checkpointer<R> {
@@ -44,7 +38,7 @@ impl<R: Runtime> Checkpointer<R> {
 
     /// The checkpointer's thread. Returns after [`Checkpointer::stop`], or when the log fails.
     pub fn serve(&self, cx: &Context<R>) -> Result<()> {
-        self.with_log(|_, log| {
+        self.with_log(|store, log| {
             let state = &*log.state;
             loop {
                 let calls = self.calls.get(cx);
@@ -58,6 +52,7 @@ impl<R: Runtime> Checkpointer<R> {
                 if age >= state.settings.log_bytes / 4 {
                     self.checkpoint(cx)?;
                 } else if log.file.is_behind(cx) {
+                    let _writing = store.buffer_pool().map(|pool| pool.writing.lock(cx));
                     log.file.grow(cx)?;
                 } else {
                     self.calls.idle_until(cx, |now| now != calls);
@@ -97,15 +92,18 @@ impl<R: Runtime> Checkpointer<R> {
     /// Writes the loaded trees as the first checkpoint. No older page is there to be torn.
     pub(super) fn write_loaded(&self, cx: &Context<R>, start: Lsn) -> Result<()> {
         self.with_log(|store, log| {
+            let disk = &*log.state.disk;
             let mut batch = Batch::default();
-            for number in (0..store.peak_pages(cx)).map(PageNo::new) {
-                batch.copy_if(cx, store, number, |page| image::is_formatted(page, number));
+            // A buffer pool has written its pages already.
+            let end = if store.buffer_pool().is_some() { 0 } else { store.peak_pages(cx) };
+            for number in (0..end).map(PageNo::new) {
+                copy_if(cx, store, number, &mut batch, |page| image::is_formatted(page, number));
                 if batch.is_full(log) {
-                    batch.write_in_place(cx, log)?;
+                    batch.write_in_place(cx, disk)?;
                 }
             }
-            batch.write_in_place(cx, log)?;
-            log.state.disk.sync(FileId::Data)?;
+            batch.write_in_place(cx, disk)?;
+            disk.sync(FileId::Data)?;
             let mut control = self.control.lock(cx);
             control.checkpoint = Some(start);
             control.write(&*log.state.disk)
@@ -119,18 +117,31 @@ impl<R: Runtime> Checkpointer<R> {
         let last = control.checkpoint.unwrap_or_default();
         let next = log.writer.reserved(cx);
         let end = store.peak_pages(cx);
-        let mut batch = Batch::default();
+        let pool = store.buffer_pool();
+        let mut copies = Copies::default();
+        let write = |copies: &mut Copies| match pool {
+            Some(pool) => pool.write(cx, copies),
+            None => copies.batch.write_safely(cx, log),
+        };
         log.file.claim(cx, end);
         for number in (0..end).map(PageNo::new) {
-            batch.copy_if(cx, store, number, |page| image::lsn(page) > last);
-            if batch.is_full(log) {
-                batch.write_safely(cx, log)?;
+            match pool {
+                Some(pool) => pool.copy(cx, number, &mut copies),
+                None => {
+                    copy_if(cx, store, number, &mut copies.batch, |page| image::lsn(page) > last)
+                }
+            }
+            if copies.batch.is_full(log) {
+                write(&mut copies)?;
+                // A run whose commits all wait for this checkpoint has not stalled.
+                cx.complete();
                 if self.stopping.load(cx) != 0 {
                     return Ok(());
                 }
             }
         }
-        batch.write_safely(cx, log)?;
+        write(&mut copies)?;
+        cx.complete();
 
         log.writer.flush(cx, next)?;
         control.checkpoint = Some(next);
@@ -154,75 +165,22 @@ impl<R: Runtime> Checkpointer<R> {
     }
 }
 
-impl Batch {
-    /// Copies a page if it is `wanted`. Holds that one latch in S, and waits for nothing meanwhile.
-    fn copy_if<R: Runtime>(
-        &mut self,
-        cx: &Context<R>,
-        store: &Store<R>,
-        number: PageNo,
-        wanted: impl Fn(Bytes<'_>) -> bool,
-    ) {
-        let frame = store.frames.get(number).expect("an allocated page has a frame");
-        let header = frame.header();
-        let page = store.frames.bytes(frame);
-        let at = self.images.len();
-        let id = || LatchId::new(Class::Leaf, number.get());
-        header.queued.latch.acquire(cx, Mode::Shared, false, id);
-        if wanted(page) {
-            self.images.resize(at + page.size(), 0);
-            page.read(0, &mut self.images[at..]);
-            R::touch(cx.local(), &header.block, Work::read(page.size()));
-            self.numbers.push(number);
-            self.newest = self.newest.max(image::lsn(page));
-        }
-        header.queued.latch.release(cx, Mode::Shared, false, id);
-        if self.images.len() > at {
-            seal(&mut self.images[at..]);
-        }
+/// Copies a page of a store with no buffer pool, if it is `wanted`. Holds that one latch in S, and waits
+/// for nothing meanwhile.
+fn copy_if<R: Runtime>(
+    cx: &Context<R>,
+    store: &Store<R>,
+    number: PageNo,
+    batch: &mut Batch,
+    wanted: impl Fn(Bytes<'_>) -> bool,
+) {
+    let frame = store.frames.get(number).expect("an allocated page has a frame");
+    let header = frame.header();
+    let page = store.frames.bytes(frame);
+    let id = || LatchId::new(Class::Leaf, number.get());
+    header.queued.latch.acquire(cx, Mode::Shared, false, id);
+    if wanted(page) {
+        batch.add(cx, number, page, header);
     }
-
-    fn is_full<R: Runtime>(&self, log: &Log<R>) -> bool {
-        self.images.len() >= log.state.settings.batch_bytes
-    }
-
-    /// Writes the log first, then the copies, and only then the pages in their places.
-    fn write_safely<R: Runtime>(&mut self, cx: &Context<R>, log: &Log<R>) -> Result<()> {
-        let disk = &*log.state.disk;
-        let pages = self.numbers.len() as u64;
-        if pages == 0 {
-            return Ok(());
-        }
-        log.writer.flush(cx, self.newest)?;
-        cx.io(Io::Write { bytes: self.images.len() as u64 });
-        disk.write(FileId::Doublewrite, 0, &self.images)?;
-        cx.io(Io::Sync);
-        disk.sync(FileId::Doublewrite)?;
-        self.write_in_place(cx, log)?;
-        cx.io(Io::Sync);
-        disk.sync(FileId::Data)?;
-        log.state.count(|activity| activity.pages_written += pages);
-        // A run whose commits all wait for this checkpoint has not stalled.
-        cx.complete();
-        Ok(())
-    }
-
-    /// Writes each run of adjacent pages at once, and empties the batch.
-    fn write_in_place<R: Runtime>(&mut self, cx: &Context<R>, log: &Log<R>) -> Result<()> {
-        let page_size = self.images.len() / self.numbers.len().max(1);
-        let mut images = self.images.as_slice();
-        for run in self.numbers.chunk_by(|left, right| left.get() + 1 == right.get()) {
-            let (bytes, rest) = images.split_at(run.len() * page_size);
-            images = rest;
-            cx.io(Io::Write { bytes: bytes.len() as u64 });
-            log.state.disk.write(
-                FileId::Data,
-                u64::from(run[0].get()) * page_size as u64,
-                bytes,
-            )?;
-        }
-        self.numbers.clear();
-        self.images.clear();
-        Ok(())
-    }
+    header.queued.latch.release(cx, Mode::Shared, false, id);
 }

@@ -1,11 +1,14 @@
 //! The seam between the log and whatever holds its files.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::Result;
 
 /// The bytes that a disk writes whole or not at all.
 pub const SECTOR: usize = 512;
+/// Memory that is read into past the system's cache starts at a multiple of this.
+pub const DIRECT_ALIGN: usize = 4096;
 
 /// One of a store's files. It prints as its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +55,11 @@ pub trait Disk: Send + Sync {
     /// Fills `out` from `offset` on, and returns how much of it the file had. A missing file is empty.
     fn read(&self, file: FileId, offset: u64, out: &mut [u8]) -> Result<usize>;
 
+    /// [`Disk::read`] of one page of the data file, past any cache if it can. `out` is aligned for that.
+    fn read_page(&self, offset: u64, out: &mut [u8]) -> Result<usize> {
+        self.read(FileId::Data, offset, out)
+    }
+
     /// Writes to a file, which is created if need be. Any hole before `offset` reads as zeros.
     fn write(&self, file: FileId, offset: u64, bytes: &[u8]) -> Result<()>;
 
@@ -60,6 +68,9 @@ pub trait Disk: Send + Sync {
 
     /// Removes a file for good, if it is there.
     fn remove(&self, file: FileId) -> Result<()>;
+
+    /// Another, empty disk, whose files need not outlive it.
+    fn scratch(&self) -> Arc<dyn Disk>;
 }
 
 /// A disk that keeps nothing, for a simulation that needs only the time that writing takes.
@@ -85,5 +96,9 @@ impl Disk for NoDisk {
 
     fn remove(&self, _: FileId) -> Result<()> {
         Ok(())
+    }
+
+    fn scratch(&self) -> Arc<dyn Disk> {
+        Arc::new(Self)
     }
 }

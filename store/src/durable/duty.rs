@@ -16,7 +16,7 @@ pub struct Duty<R: Runtime> {
 }
 
 impl<R: Runtime> Duty<R> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { calls: Signal::default(), serving: Word::default(), stopping: Word::default() }
     }
 
@@ -32,7 +32,7 @@ impl<R: Runtime> Duty<R> {
         self.call(cx);
     }
 
-    pub(super) fn is_served(&self, cx: &Context<R>) -> bool {
+    pub(crate) fn is_served(&self, cx: &Context<R>) -> bool {
         self.serving.load(cx) != 0
     }
 
@@ -42,12 +42,12 @@ impl<R: Runtime> Duty<R> {
     }
 
     /// Asks for a round that begins after this call.
-    pub(super) fn call(&self, cx: &Context<R>) {
+    pub(crate) fn call(&self, cx: &Context<R>) {
         self.calls.add(cx, 1);
     }
 
     /// The thread. Returns after [`Duty::stop`], or when a round fails.
-    pub(super) fn serve(
+    pub(crate) fn serve(
         &self,
         cx: &Context<R>,
         mut round: impl FnMut() -> Result<()>,

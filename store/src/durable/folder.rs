@@ -11,10 +11,10 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::format::Control;
-use super::{Disk, FileId, SECTOR};
+use super::{Disk, FileId, SECTOR, Scratch, direct};
 use crate::{Error, Result};
 
 /// A folder that holds one store and nothing else. No other process can open it meanwhile.
@@ -30,12 +30,29 @@ struct Handle {
     file: File,
     /// Whether the folder was synced since this was opened, and so is sure to list it.
     listed: AtomicBool,
+    /// The same file, opened to be read past the system's cache, if its file system allows that.
+    direct: OnceLock<Option<File>>,
+}
+
+impl Handle {
+    fn direct(&self) -> Option<&File> {
+        self.direct.get_or_init(|| direct::reopen(&self.file)).as_ref()
+    }
 }
 
 impl Folder {
     /// Files with no names, in the system's temporary folder.
     pub fn temporary() -> Self {
-        Self { path: std::env::temp_dir(), locked: None, open: Mutex::default() }
+        Self::temporary_in(std::env::temp_dir())
+    }
+
+    fn temporary_in(path: PathBuf) -> Self {
+        Self { path, locked: None, open: Mutex::default() }
+    }
+
+    /// Whether pages in the folder at `path`, which has been made, are read past the system's cache.
+    pub fn reads_directly(path: &Path) -> bool {
+        tempfile::tempfile_in(path).is_ok_and(|file| direct::reopen(&file).is_some())
     }
 
     /// A folder for a new store, made if need be. It may hold an earlier store.
@@ -128,7 +145,7 @@ impl Folder {
         };
         let handle = match opened {
             Err(cause) if cause.kind() == ErrorKind::NotFound && !create => return Ok(None),
-            opened => Handle { file: opened?, listed: false.into() },
+            opened => Handle { file: opened?, listed: false.into(), direct: OnceLock::new() },
         };
         Ok(Some(self.table().entry(id).or_insert(Arc::new(handle)).clone()))
     }
@@ -146,7 +163,10 @@ impl Folder {
     ) -> Result<T> {
         work().map_err(|cause| {
             let folder = self.path.display();
-            let mend = "Make room there, or use another disk";
+            let mend = match verb {
+                "read" => "Check that disk, or use another",
+                _ => "Make room there, or use another disk",
+            };
             Error::Disk(match self.locked {
                 Some(_) => format!("cannot {verb} {id} in {folder}: {cause}. {mend}").into(),
                 None => format!(
@@ -181,6 +201,16 @@ impl Disk for Folder {
         })
     }
 
+    fn read_page(&self, offset: u64, out: &mut [u8]) -> Result<usize> {
+        self.attempt("read", FileId::Data, || {
+            let Some(handle) = self.handle(FileId::Data, false)? else { return Ok(0) };
+            match handle.direct().unwrap_or(&handle.file).read_exact_at(out, offset) {
+                Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => Ok(0),
+                read => read.map(|()| out.len()),
+            }
+        })
+    }
+
     fn write(&self, id: FileId, offset: u64, bytes: &[u8]) -> Result<()> {
         self.attempt("write", id, || {
             self.handle(id, true)?.ok_or(ErrorKind::NotFound)?.file.write_all_at(bytes, offset)
@@ -209,6 +239,10 @@ impl Disk for Folder {
             Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(()),
             removed => removed.and_then(|()| self.sync_listing()),
         })
+    }
+
+    fn scratch(&self) -> Arc<dyn Disk> {
+        Arc::new(Scratch(Self::temporary_in(self.path.clone())))
     }
 }
 

@@ -1,7 +1,8 @@
 //! Extending the data file.
 //!
 //! Zeros must never land on a page. Inline growth is under the space latch and ahead of every
-//! allocation. Otherwise only the checkpointer grows the file, and only it writes pages.
+//! allocation. Otherwise only the checkpointer grows the file, while nobody writes pages, and whoever
+//! writes one claims it first.
 
 use std::sync::Arc;
 
@@ -61,7 +62,7 @@ impl<R: Runtime> DataFile<R> {
         Ok(())
     }
 
-    /// Learns that a checkpoint may write any page below `end`, which lengthens the file by itself.
+    /// Learns that any page below `end` may be written, which lengthens the file by itself.
     pub(super) fn claim(&self, cx: &Context<R>, end: u32) {
         self.pages.update(cx, |pages| pages.max(end.into()));
     }

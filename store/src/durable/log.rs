@@ -9,8 +9,11 @@ use super::format::block::Segments;
 use super::format::{Control, image};
 use super::growth::DataFile;
 use super::state::{Activity, LogState};
-use super::{Checkpointer, Commit, Disk, FileId, Flusher, LogSettings, Lsn, Notifier, Writer};
-use crate::{Context, Index, Result, Store};
+use super::{
+    Checkpointer, Commit, Disk, FileId, Flusher, Growth, LogSettings, Lsn, Notifier, Writer,
+};
+use crate::buffer::Pin;
+use crate::{Context, Error, Index, Result, Store};
 
 /// The redo log of a store, with its data file. A run needs a thread for its [`Writer`] and one for
 /// its [`Checkpointer`].
@@ -99,15 +102,25 @@ impl<R: Runtime> Log<R> {
         let (bytes, pages) = group.finish(index.id());
         cx.compute(Work::read(bytes.len()) + Work::write(pages.len(), bytes.len()));
         let end = self.writer.append(cx, bytes);
-        let frames = &index.store.frames;
-        for frame in pages.iter().filter_map(|&page| frames.get(page)) {
-            image::set_lsn(frames.bytes(frame), end);
+        let store = &index.store;
+        for frame in pages.iter().filter_map(|&page| store.frame(cx, page, Pin::Held)) {
+            image::set_lsn(store.frames.bytes(frame), end);
         }
         cx.uncommitted.set(Some(end));
         group.clear();
         if self.state.settings.write_through {
             self.writer.wait_for(cx, end, self.state.commit_stage());
         }
+    }
+
+    /// Learns that any page below `end` may be written. Nobody is extending the file ahead of need.
+    pub(crate) fn claim_file(&self, cx: &Context<R>, end: u32) {
+        self.file.claim(cx, end);
+    }
+
+    /// Stops it for good, since a page could not be written.
+    pub(crate) fn fail(&self, cx: &Context<R>, cause: &Error) {
+        self.state.fail(cx, cause);
     }
 
     /// Learns that the pages below `end` are allocated. The space latch is held.
@@ -121,7 +134,7 @@ impl<R: Runtime> Log<R> {
 impl<R: Runtime> Store<R> {
     /// Writes the trees to `disk`, in place of any store that was there, and logs each change from
     /// now on. Every tree has been created, and no other thread is using the store. Recovery will
-    /// give back `protocol`.
+    /// give back `protocol`. A store with a buffer pool must be given that pool's disk.
     pub fn start_log(
         self: &Arc<Self>,
         cx: &Context<R>,
@@ -129,21 +142,12 @@ impl<R: Runtime> Store<R> {
         settings: LogSettings,
         protocol: &str,
     ) -> Result<&Log<R>> {
-        let segments = Segments::for_log(settings.log_bytes);
-        let start = segments.start(1);
-        let control = Control {
-            page_size: self.config().page_size,
-            segments,
-            checkpoint: None,
-            synced: start,
-            protocol: protocol.to_owned(),
-            trees: self.space.read(cx).trees().to_vec(),
-        };
-        // From this write on, recovery ignores the files of an earlier store.
-        control.write(&*disk)?;
-        let earlier = disk.files()?.into_iter().filter(|&(file, _)| file != FileId::Control);
-        earlier.into_iter().try_for_each(|(file, _)| disk.remove(file))?;
-
+        let control = self.first_control(cx, settings, protocol);
+        let start = control.synced;
+        match self.buffer_pool() {
+            Some(pool) => pool.write_all(cx).and_then(|()| control.write(&*disk))?,
+            None => replace_store(&*disk, &control)?,
+        }
         let pages = self.peak_pages(cx);
         let log = self.attach(Log::new(cx, self, disk, settings, control, start, pages));
         if log.records() {
@@ -152,8 +156,35 @@ impl<R: Runtime> Store<R> {
         Ok(log)
     }
 
+    /// Removes any store that is on `disk`, before a buffer pool writes pages there. Until the log
+    /// starts, the folder recovers to no tree.
+    pub fn clear_disk(&self, cx: &Context<R>, disk: &dyn Disk, protocol: &str) -> Result<()> {
+        let settings = LogSettings::new(Commit::Off, Growth::Ahead);
+        replace_store(disk, &self.first_control(cx, settings, protocol))
+    }
+
+    fn first_control(&self, cx: &Context<R>, settings: LogSettings, protocol: &str) -> Control {
+        let segments = Segments::for_log(settings.log_bytes);
+        Control {
+            page_size: self.config().page_size,
+            segments,
+            checkpoint: None,
+            synced: segments.start(1),
+            protocol: protocol.to_owned(),
+            trees: self.space.read(cx).trees().to_vec(),
+            pool_frames: self.buffer_pool().map(|pool| pool.frames(cx)),
+        }
+    }
+
     pub(super) fn attach(&self, log: Log<R>) -> &Log<R> {
         assert!(self.log().is_none(), "a store has one log");
         self.log.get_or_init(|| Box::new(log))
     }
+}
+
+fn replace_store(disk: &dyn Disk, control: &Control) -> Result<()> {
+    // From this write on, recovery ignores the files of an earlier store.
+    control.write(disk)?;
+    let mut earlier = disk.files()?.into_iter().filter(|&(file, _)| file != FileId::Control);
+    earlier.try_for_each(|(file, _)| disk.remove(file))
 }

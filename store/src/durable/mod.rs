@@ -15,8 +15,10 @@
 //!
 //! Allocation is not logged. A page is in use if a tree reaches it, and is otherwise free.
 
+mod batch;
 mod buffer;
 mod checkpoint;
+mod direct;
 mod disk;
 mod duty;
 mod flusher;
@@ -27,20 +29,25 @@ mod log;
 mod lsn;
 mod notifier;
 mod recovery;
+mod scratch;
 mod settings;
 mod state;
 mod writer;
 
+pub(crate) use batch::Batch;
 pub use checkpoint::Checkpointer;
-pub use disk::{Disk, FileId, NoDisk, SECTOR};
+pub use disk::{DIRECT_ALIGN, Disk, FileId, NoDisk, SECTOR};
+pub use duty::Duty;
 pub use flusher::Flusher;
 pub use folder::Folder;
 pub(crate) use format::Group;
 pub use format::StoredTree;
+pub(crate) use format::image::{Image, is_formatted};
 pub use log::Log;
 pub use lsn::Lsn;
 pub use notifier::Notifier;
-pub use recovery::{Recovery, Replay};
+pub use recovery::{Footprint, Recovery, Replay};
+pub use scratch::Scratch;
 pub use settings::{Commit, Growth, LogSettings};
 pub use state::Activity;
 pub use writer::Writer;

@@ -2,6 +2,7 @@
 
 use smo_runtime::{Class, LatchId, Places, Runtime, Turn};
 
+use crate::buffer::Pin;
 use crate::{Context, Layout, Mtr, Page, PageNo, PageX, Pages};
 
 /// Proof that a thread is the first in a leaf's queue. Dropping it hands over to the next.
@@ -21,7 +22,7 @@ impl<'a, R: Runtime, L: Layout> LeafTurn<'a, R, L> {
         places: &'a Places<R>,
         number: PageNo,
     ) -> Self {
-        let page = pages.peek(cx, number);
+        let page = pages.page(cx, number, Pin::Guard);
         page.layout().prefetch(page.raw());
         let class = if page.is_root() { Class::Root } else { Class::Leaf };
         let id = LatchId::new(class, number.get());

@@ -16,6 +16,8 @@ pub struct Page<'a, R: Runtime, L: Layout> {
     number: PageNo,
     /// How the guard that it came from holds it.
     pub(super) held: Option<Mode>,
+    /// Whether it came from no guard, so that only a pin keeps its frame. Only simulations ask.
+    is_peeked: bool,
 }
 
 impl<R: Runtime, L: Layout> Clone for Page<'_, R, L> {
@@ -34,7 +36,12 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
         number: PageNo,
         frame: Frame<'a, R>,
     ) -> Self {
-        Self { pages, cx, frame, number, held: None }
+        Self { pages, cx, frame, number, held: None, is_peeked: false }
+    }
+
+    #[inline(always)]
+    pub(crate) fn peeked(self) -> Self {
+        Self { is_peeked: R::SIMULATED, ..self }
     }
 
     #[inline(always)]
@@ -55,8 +62,19 @@ impl<'a, R: Runtime, L: Layout> Page<'a, R, L> {
         // A copy of a view can outlive its guard.
         if R::hunts(self.cx.local()) && !(self.held.is_some() && self.latch().is_held()) {
             R::racy_read(self.cx.local());
+            self.refuse_if_evicted();
         }
         self.raw()
+    }
+
+    #[inline(never)]
+    fn refuse_if_evicted(&self) {
+        let pool = self.pages.store.buffer_pool().filter(|_| self.is_peeked);
+        assert!(
+            pool.is_none_or(|pool| pool.holds(self.frame, self.number)),
+            "a thread read {} through a peek that had outlived its frame",
+            self.number
+        );
     }
 
     /// Its number.

@@ -101,7 +101,7 @@ impl Space {
         index: &Index<R>,
         count: usize,
     ) -> Result<()> {
-        let unused = index.store.frames.capacity().saturating_sub(self.end) as usize;
+        let unused = index.store.config().capacity.saturating_sub(self.end) as usize;
         // An extent is held back, since one segment may begin one that the other cannot draw on.
         match self.fragments.len() + unused.saturating_sub(self.extent as usize) >= count {
             true => Ok(()),
@@ -182,9 +182,12 @@ impl Space {
     /// Up to `count` pages from the end of the file.
     fn extend<R: Runtime>(&mut self, cx: &Context<R>, store: &Store<R>, count: u32) -> Range<u32> {
         let start = self.end;
-        self.end = start.saturating_add(count).min(store.frames.capacity()).max(start);
+        self.end = start.saturating_add(count).min(store.config().capacity).max(start);
         // SAFETY: only this method grows the frames of a live store, and `&mut self` is the space latch.
         unsafe { store.frames.grow(self.end) };
+        if let Some(pool) = store.buffer_pool() {
+            pool.cover(cx, self.end);
+        }
         if let Some(log) = store.log() {
             log.cover(cx, self.end);
         }

@@ -8,6 +8,7 @@ use smo_runtime::{Class, Count, LatchId, Locked, Mode, Runtime, Signal, Word};
 use super::epochs::{Epochs, Running};
 use super::stash::{self, BySegment, Stashes};
 use super::{SEGMENT_LEVELS, segment_of};
+use crate::buffer::Pin;
 use crate::{Context, Epoch, Layout, Level, PageNo, PageS, Pages, Result, StoreConfig};
 
 /// The most pages that a stash is asked to hold for one modification.
@@ -272,7 +273,7 @@ impl<R: Runtime> Pool<R> {
         freed: Vec<(PageNo, Level)>,
         wanted: [usize; 2],
     ) -> BySegment {
-        let _root = PageS::acquire(pages.peek(cx, pages.root()), Mode::SharedExclusive);
+        let _root = PageS::acquire(pages.page(cx, pages.root(), Pin::Guard), Mode::SharedExclusive);
         let mut space = pages.store.space.lock(cx);
         for (page, level) in freed {
             space.free(pages, level, page);

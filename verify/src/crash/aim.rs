@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use smo_runtime::{Event, Observer, Sim, Thread};
 
-use super::disk::{Fuse, MemoryDisk};
+use crate::disk::{Fuse, MemoryDisk};
 
 /// The moment at which the fuse is lit, once the sights are armed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,6 @@
 //! recovery brings back is checked.
 
 mod aim;
-mod disk;
 mod ledger;
 mod outage;
 
@@ -12,14 +11,14 @@ use std::sync::{Arc, Mutex};
 use fastrand::Rng;
 use smo_protocols::{Crew, CrewError, Tree};
 use smo_runtime::{Sim, Thread};
-use smo_store::{Context, Error, Key, Log, Recovery, Replay, Store};
+use smo_store::{Context, Error, Key, Log, Recovery, Replay};
 
 use self::aim::Sights;
-use self::disk::{Ending, Fuse, Lie, MemoryDisk};
 use self::ledger::Ledger;
 use self::outage::Outage;
 use crate::call::Value;
 use crate::case::{Case, Marks};
+use crate::disk::{Ending, Fuse, Lie, MemoryDisk};
 use crate::failure::{Check, Failure};
 use crate::recover::{Recovered, Repaired};
 use crate::scenario::Scenario;
@@ -44,7 +43,7 @@ pub(crate) fn run(case: &Case<'_>, lie: Lie) -> Result<Marks, Failure> {
     for &(fuse, ending) in &outage.relapses {
         disk.light(fuse);
         let mut torn = false;
-        match recover(case, &disk, &mut |replay| torn = replay.restored_pages > 0) {
+        match recover(case, &scenario, &disk, &mut |replay| torn = replay.restored_pages > 0) {
             Err(_) if disk.has_stopped() => {
                 relapses += 1;
                 after_torn_page += u64::from(torn);
@@ -53,7 +52,7 @@ pub(crate) fn run(case: &Case<'_>, lie: Lie) -> Result<Marks, Failure> {
         }
         disk.restart(ending, rng);
     }
-    let (last, rows) = recover(case, &disk, &mut |_| {})?;
+    let (last, rows) = recover(case, &scenario, &disk, &mut |_| {})?;
     match &ledger {
         Some(ledger) => ledger.check(&rows, outage.promises_commits())?,
         None if rows.is_empty() => {}
@@ -61,7 +60,7 @@ pub(crate) fn run(case: &Case<'_>, lie: Lie) -> Result<Marks, Failure> {
     }
     if outage.recovers_twice {
         disk.restart(Ending::PowerCut, rng);
-        let (again, same_rows) = recover(case, &disk, &mut |_| {})?;
+        let (again, same_rows) = recover(case, &scenario, &disk, &mut |_| {})?;
         if (again.finished_smos, &again.trees, same_rows) != (0, &last.trees, rows) {
             return Err(Failure::new(
                 Check::Recovery,
@@ -80,6 +79,7 @@ pub(crate) fn run(case: &Case<'_>, lie: Lie) -> Result<Marks, Failure> {
         ("torn_mtr".into(), (replay.torn_bytes > 0).into()),
         ("gap_in_log".into(), replay.gap.is_some().into()),
         ("pages_freed".into(), replay.free_pages),
+        ("buffer_pool".into(), scenario.pool.is_some().into()),
         ("cut_in_load".into(), ledger.is_none().into()),
         ("cut_in_recovery".into(), relapses),
         ("cut_after_torn_page".into(), after_torn_page),
@@ -93,12 +93,15 @@ fn run_until_cut(
     outage: &Outage,
     disk: &Arc<MemoryDisk>,
 ) -> Result<(Option<Ledger>, u64), Failure> {
-    let store = Store::new(case.arena, scenario.store)?;
+    let protocol = case.protocol.to_string();
+    let store = scenario.store(case, disk.clone())?;
+    if scenario.pool.is_some() {
+        store.clear_disk(&Context::alone(), &**disk, &protocol)?;
+    }
     let tree = scenario.load(case, &store)?;
     if outage.armed_at.is_none() {
         disk.light(Fuse { calls: FOUNDING_CALLS + outage.fuse.calls, ..outage.fuse });
     }
-    let protocol = case.protocol.to_string();
     let log = match store.start_log(&Context::alone(), disk.clone(), outage.settings, &protocol) {
         Err(_) if disk.has_stopped() => return Ok((None, 0)),
         log => log?,
@@ -126,11 +129,13 @@ fn run_until_cut(
 /// `on_replay` is told what was read, before anything is written.
 fn recover(
     case: &Case<'_>,
+    scenario: &Scenario,
     disk: &Arc<MemoryDisk>,
     on_replay: &mut dyn FnMut(&Replay),
 ) -> Result<(Recovered, BTreeMap<Key, Value>), Failure> {
     let failed = |error| Failure::new(Check::Recovery, error);
-    let recovery = Recovery::read(disk.clone(), case.arena, RECOVERY_BYTES).map_err(failed)?;
+    let recovery = Recovery::read_within(disk.clone(), case.arena, RECOVERY_BYTES, scenario.pool);
+    let recovery = recovery.map_err(failed)?;
     on_replay(&recovery.replay);
     let repaired = Repaired::new(recovery, case.protocol).map_err(failed)?;
     let mut rows = BTreeMap::new();

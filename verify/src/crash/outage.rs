@@ -4,7 +4,7 @@ use fastrand::Rng;
 use smo_store::{Commit, FileId, Growth, LogSettings};
 
 use super::aim::Aim;
-use super::disk::{Ending, Fuse};
+use crate::disk::{Ending, Fuse};
 use crate::scenario::Scenario;
 use crate::script::{below, one_of};
 

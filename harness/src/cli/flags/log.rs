@@ -6,7 +6,7 @@ use smo_store::{Commit, Growth, LogSettings};
 use smo_text::{flags, require};
 
 use crate::error::Result;
-use crate::run::settings::Durability;
+use crate::run::settings::{Durability, PoolSize};
 
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Durability")]
@@ -24,6 +24,9 @@ pub(crate) struct LogFlags {
     /// The most redo that may await a checkpoint before commits wait for one [default: 512MiB]
     #[arg(long, value_name = "BYTES", value_parser = log_size)]
     log_size: Option<u64>,
+    /// Keep only this much of the tree in memory: bytes, or a share of the loaded tree such as 25%
+    #[arg(long, value_name = "SIZE", default_value = "off", value_parser = PoolSize::parse_or_off)]
+    buffer_pool: std::option::Option<PoolSize>,
 }
 
 impl LogFlags {
@@ -35,7 +38,7 @@ impl LogFlags {
         }
         let mut log = LogSettings::new(self.log, self.file_growth);
         log.log_bytes = self.log_size.unwrap_or(log.log_bytes);
-        Ok(Durability { log, data_dir: self.data_dir.clone() })
+        Ok(Durability { log, data_dir: self.data_dir.clone(), buffer_pool: self.buffer_pool })
     }
 }
 

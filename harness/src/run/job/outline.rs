@@ -32,6 +32,8 @@ pub(crate) trait Outline {
     fn trees(&self) -> u64;
     /// An estimate of the pages in use after this many transactions, which never falls as they rise.
     fn pages(&self, events: u64) -> u64;
+    /// No more pages than the loaded trees will have.
+    fn least_loaded_pages(&self) -> u64;
     /// The memory that it takes beside the pages, verification included.
     fn memory_bytes(&self, events: u64) -> u64;
 }

@@ -100,7 +100,8 @@ fn awaited(class: Class) -> String {
         Class::Leaf => "the latches of leaves".into(),
         Class::PagePool => "the pool of pages".into(),
         Class::Log => "the log".into(),
-        Class::Buffer => "the insert buffers".into(),
+        Class::Buffer => "the insert buffers, or a combiner".into(),
+        Class::Disk => "the disk".into(),
         Class::RowLock => "row locks".into(),
         _ => format!("the {} latch", class.name().replace('_', " ")),
     }

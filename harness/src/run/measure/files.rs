@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use smo_results::RunResult;
 use smo_runtime::Runtime;
-use smo_store::{Activity, Context, Disk, Folder, Log, NoDisk, Store};
+use smo_store::{Activity, Arena, Context, Disk, Folder, Log, NoDisk, Scratch, Store};
 
 use crate::error::Result;
 use crate::run::config::Config;
@@ -27,11 +27,15 @@ pub(super) struct Files {
 impl Files {
     /// Claims the folder, or refuses it. Nothing is written yet.
     pub(super) fn open(config: &Config) -> Result<Self> {
-        if config.settings.durability.has_files() {
+        let has_pool = config.budget.pool.is_some();
+        if config.settings.durability.has_files() || has_pool {
             host::survive_file_size_limit();
         }
         match &config.settings.durability.data_dir {
             Some(path) => Self::keep(path),
+            None if config.simulated() && has_pool => {
+                Ok(Self { disk: Arc::new(Scratch(Folder::temporary())), kept: None })
+            }
             None if config.simulated() => Ok(Self { disk: Arc::new(NoDisk), kept: None }),
             None => Ok(Self { disk: Arc::new(Folder::temporary()), kept: None }),
         }
@@ -45,7 +49,23 @@ impl Files {
         Ok(Self { disk: claimed[path].clone(), kept: Some(claimed) })
     }
 
-    /// Writes out a loaded store and starts its log, if the run has files.
+    /// An empty store. One with a buffer pool writes as it is loaded, so any earlier store goes now.
+    pub(super) fn store<R: Runtime>(
+        &self,
+        config: &Config,
+        cx: &Context<R>,
+        arena: &Arena,
+    ) -> Result<Arc<Store<R>>> {
+        let Some(pool) = config.budget.pool else {
+            return Ok(Store::new(arena, config.budget.store)?);
+        };
+        let store = Store::pooled(arena, config.budget.store, pool, self.disk.clone())?;
+        store.clear_disk(cx, &*self.disk, &config.settings.protocol.to_string())?;
+        Ok(store)
+    }
+
+    /// Writes out a loaded store and starts its log, if the run has files. A buffer pool is left full and
+    /// clean, at its size for that store.
     pub(super) fn start<'s, R: Runtime>(
         &self,
         config: &Config,
@@ -53,6 +73,11 @@ impl Files {
         store: &'s Arc<Store<R>>,
     ) -> Result<Option<&'s Log<R>>> {
         let durability = &config.settings.durability;
+        if let Some((pool, size)) = store.buffer_pool().zip(durability.buffer_pool) {
+            pool.write_all(cx)?;
+            let pages = store.allocated_pages(cx).len() as u64;
+            pool.enlarge(cx, size.frames(store.config().page_size, pages));
+        }
         let protocol = config.settings.protocol.to_string();
         let start = || store.start_log(cx, self.disk.clone(), durability.log, &protocol);
         Ok(durability.has_files().then(start).transpose()?)

@@ -5,6 +5,7 @@ mod bottleneck;
 mod cores;
 mod doubts;
 mod files;
+mod misses;
 mod outcome;
 mod repeat;
 mod series;

@@ -7,7 +7,7 @@ use smo_text::format::nanos;
 use super::account::Readings;
 use super::cores::Cores;
 use super::timed::Timed;
-use super::{bottleneck, steadiness};
+use super::{bottleneck, misses, steadiness};
 use crate::run::config::Config;
 use crate::run::counters::{Counted, Gauge};
 use crate::run::driver::{IntervalReport, Latencies, Recorder};
@@ -63,6 +63,9 @@ impl Outcome {
         Count::ALL.iter().for_each(|&count| count.add(tally.count(count), &mut result));
         result.wait_ns =
             Class::ALL.iter().map(|&it| (it.name().into(), tally.wait_ns(it))).collect();
+        if let Some(pool) = loaded.store().buffer_pool() {
+            misses::record(pool, tally, &mut result);
+        }
         let harness_ns = R::harness_ns(config, loaded, &all);
         Gauge::HarnessNs.set(harness_ns, &mut result);
         let cores = config.threads.min(config.settings.platform.cores());

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smo_results::{Doubt, RunResult, Warning};
 use smo_runtime::{Native, Runtime, Sim};
-use smo_store::{Arena, Context, PageNo, Store};
+use smo_store::{Arena, Context, PageNo};
 
 use super::cores::Cores;
 use super::files::{self, Files};
@@ -70,7 +70,7 @@ fn load<R: Cores>(
     let files = Files::open(config)?;
     watch.progress(Progress::Loading);
     let cx = Context::<R>::alone();
-    let store = Store::new(arena, config.budget.store)?;
+    let store = files.store(config, &cx, arena)?;
     match &config.job {
         Job::Rows(job) => {
             let loaded = RowTree::load(job, &config.settings, config.threads, &cx, &store)?;
@@ -113,6 +113,7 @@ fn run<R: Cores, L: Loaded<R>>(
     }
     let tree = loaded.trees()[0].storage();
     visit(tree.index().root(), &|page, out| tree.copy_page(cx, page, out))?;
+    loaded.store().buffer_pool().map_or(Ok(()), |pool| pool.check())?;
     outcome.result.warn(first_touches(config, cx, loaded));
     Ok(outcome)
 }
@@ -139,7 +140,8 @@ fn first_touches<R: Runtime>(
     loaded: &impl Loaded<R>,
 ) -> Option<Warning> {
     let used = loaded.store().peak_pages(cx);
-    (!R::SIMULATED && config.repeat < 3 && used > config.budget.store.expected).then(|| {
+    let has_outgrown = config.budget.pool.is_none() && used > config.budget.store.expected;
+    (!R::SIMULATED && config.repeat < 3 && has_outgrown).then(|| {
         Doubt::PageFaults.because(
             "the tree outgrew the memory prepared for it, so the times include page faults. \
          Use --repeat 3 or more.",

@@ -4,12 +4,14 @@ mod durability;
 mod fill;
 mod placement;
 mod platform;
+mod pool_size;
 mod timing;
 
 pub(crate) use durability::Durability;
 pub(crate) use fill::Fill;
 pub(crate) use placement::{Pin, Placement};
 pub(crate) use platform::Platform;
+pub(crate) use pool_size::PoolSize;
 use smo_protocols::Choice;
 use smo_runtime::Wait;
 use smo_store::{LayoutKind, Level, Search, Shape, SplitRule, StoreConfig};

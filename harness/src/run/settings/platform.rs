@@ -68,12 +68,11 @@ impl Platform {
 /// Of a profile's constants. Those that the first release lacked come last, and only if they are in
 /// use, so that its profiles keep their digests.
 fn digest(machine: &Machine) -> String {
-    const LATER: [Constant; 2] = [Constant::NearPreference, Constant::Remote];
+    use Constant::{NearPreference, QueueDepth, Read, ReadLatency, Remote};
+    const LATER: [Constant; 5] = [NearPreference, Remote, ReadLatency, Read, QueueDepth];
     let first = Constant::ALL.iter().filter(|constant| !LATER.contains(constant));
-    let mut values: Vec<f64> = first.map(|&constant| machine.get(constant)).collect();
-    values.extend(LATER.map(|constant| machine.get(constant)));
-    while values.len() > Constant::ALL.len() - LATER.len() && values.last() == Some(&0.0) {
-        values.pop();
-    }
+    let in_use = LATER.iter().rposition(|&it| Some(machine.get(it)) != it.default_value());
+    let later = &LATER[..in_use.map_or(0, |last| last + 1)];
+    let values: Vec<f64> = first.chain(later).map(|&constant| machine.get(constant)).collect();
     smo_results::digest_of_numbers(&values)
 }

@@ -119,6 +119,12 @@ constants! {
     Sync = "device.sync_ns" in 1..=1e10,
     /// How fast a file is extended with zeros and made durable.
     ZeroFill = "device.zero_fill_gb_per_s" in 0.001..=1_000,
+    /// A small read that finds the device idle.
+    ReadLatency = "device.read_ns" in 1..=1e10 or 85_000,
+    /// How fast the device delivers bytes, to all reads together.
+    Read = "device.read_gb_per_s" in 0.001..=1_000 or 3.2,
+    /// How many reads it works on at once.
+    QueueDepth = "device.queue_depth" in 1..=65_536 or 42,
 }
 
 impl Constant {
@@ -127,12 +133,17 @@ impl Constant {
         self.rule().key
     }
 
+    /// Its value in a profile that leaves it out, if one may.
+    pub fn default_value(self) -> Option<f64> {
+        self.rule().default
+    }
+
     /// Its table, and its name there.
     pub(super) fn path(self) -> (&'static str, &'static str) {
         self.key().split_once('.').expect("every key has a table")
     }
 
     pub(super) fn is_whole(self) -> bool {
-        self.path().0 == "topology" || self.key().ends_with("_kib")
+        self.path().0 == "topology" || self.key().ends_with("_kib") || self == Self::QueueDepth
     }
 }

@@ -15,6 +15,7 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("epyc-64", include_str!("../../../machines/epyc-64.toml")),
     ("epyc-64-mysql", include_str!("../../../machines/epyc-64-mysql.toml")),
     ("epyc-64-vm", include_str!("../../../machines/epyc-64-vm.toml")),
+    ("epyc-64-cloud", include_str!("../../../machines/epyc-64-cloud.toml")),
     ("xeon-2s", include_str!("../../../machines/xeon-2s.toml")),
     ("xeon-6242r", include_str!("../../../machines/xeon-6242r.toml")),
     ("threadripper-2950x", include_str!("../../../machines/threadripper-2950x.toml")),

@@ -3,6 +3,7 @@
 
 mod agenda;
 mod blocks;
+mod device;
 mod jitter;
 mod kernel;
 mod lines;
@@ -14,6 +15,7 @@ use super::scheduler::{Poll, Scheduler, Sleepers, Stop};
 use super::{Constant, Machine};
 use crate::{Access, Io, Role, Work};
 use blocks::Blocks;
+use device::Device;
 use jitter::Jitter;
 use kernel::Kernel;
 use lines::{Answer, Arrival, Lines, Request};
@@ -30,6 +32,7 @@ pub(super) struct LowestClock {
     memory: Memory,
     lines: Lines,
     blocks: Blocks,
+    device: Device,
     jitter: Jitter,
 }
 
@@ -51,6 +54,7 @@ impl LowestClock {
             lines: Lines::new(shared, roles.len()),
             blocks: Blocks::new(&memory, page_bytes.max(1024) as u32, private, shared),
             memory,
+            device: Device::new(machine),
             jitter: Jitter::new(jitter_seed),
         }
     }
@@ -97,6 +101,10 @@ impl LowestClock {
             Io::Write { bytes } => {
                 self.kernel.threads[id].clock += prices.write_call + prices.write.times(bytes);
                 self.kernel.step(id);
+            }
+            Io::Read { bytes } => {
+                let now = self.kernel.threads[id].clock;
+                self.kernel.sleep(id, self.device.read(now, bytes) - now);
             }
             Io::Sync => self.kernel.sleep(id, prices.sync),
             Io::ZeroFill { bytes } => self.kernel.sleep(id, prices.zero_fill.times(bytes)),

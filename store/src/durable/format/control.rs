@@ -31,6 +31,8 @@ pub(crate) struct Control {
     pub(crate) protocol: String,
     /// By index id, less one.
     pub(crate) trees: Vec<StoredTree>,
+    /// The size of the run's buffer pool, if it had one. Zeros stand for none.
+    pub(crate) pool_frames: Option<u32>,
 }
 
 impl Control {
@@ -92,6 +94,7 @@ impl Control {
         }
         out.extend((self.protocol.len() as u16).to_le_bytes());
         out.extend(self.protocol.bytes());
+        out.extend(self.pool_frames.into_iter().flat_map(u32::to_le_bytes));
         out
     }
 
@@ -115,7 +118,8 @@ impl Control {
         let trees = (0..trees).map(|_| tree()).collect::<Option<_>>()?;
         let len = fields.u16()?;
         let protocol = str::from_utf8(fields.bytes(len.into())?).ok()?.to_owned();
-        Some(Self { page_size, segments, checkpoint, synced, protocol, trees })
+        let pool_frames = fields.u32().filter(|&frames| frames > 0);
+        Some(Self { page_size, segments, checkpoint, synced, protocol, trees, pool_frames })
     }
 }
 

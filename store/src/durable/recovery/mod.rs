@@ -5,6 +5,7 @@
 
 #![allow(clippy::disallowed_types, reason = "recovery is one real thread, timed for its report")]
 
+mod overlay;
 mod pages;
 mod reach;
 mod redo;
@@ -15,10 +16,11 @@ use std::time::{Duration, Instant};
 
 use smo_runtime::Native;
 
+use self::overlay::Overlay;
 use self::pages::PageTable;
 use super::format::Control;
 use super::{Commit, Disk, FileId, Growth, Log, LogSettings, Lsn, StoredTree};
-use crate::{Arena, Context, PageNo, Result, Store, StoreConfig};
+use crate::{Arena, BufferConfig, Context, PageNo, Result, Store, StoreConfig};
 
 /// The largest mtr of a repair is a few pages' worth.
 const BUFFER_PAGES: usize = 16;
@@ -50,6 +52,30 @@ pub struct Replay {
     pub free_pages: u64,
 }
 
+/// What a store's files say of the memory that it needs.
+#[derive(Clone, Copy, Debug)]
+pub struct Footprint {
+    /// The size of a page.
+    pub page_size: usize,
+    /// The length of the data file.
+    pub pages: u64,
+    /// The buffer pool of the run that wrote it, if that had one.
+    pub pool_frames: Option<u32>,
+}
+
+impl Footprint {
+    /// That of the store on `disk`.
+    pub fn of(disk: &dyn Disk) -> Result<Self> {
+        let Control { page_size, pool_frames, .. } = Control::read(disk)?;
+        let data = disk.files()?.into_iter().find(|&(file, _)| file == FileId::Data);
+        Ok(Self {
+            page_size,
+            pages: data.map_or(0, |(_, len)| len / page_size as u64),
+            pool_frames,
+        })
+    }
+}
+
 /// A store as its last whole mtr left it. Its structure modifications are still to be finished.
 pub struct Recovery {
     /// The store. [`Store::create_index`] gives back its trees, in order.
@@ -61,6 +87,8 @@ pub struct Recovery {
     /// What was found.
     pub replay: Replay,
     disk: Arc<dyn Disk>,
+    /// The same disk, if the store has a buffer pool.
+    overlay: Option<Arc<Overlay>>,
     control: Control,
     /// The pages to write back from their copies.
     restored: Vec<(PageNo, Vec<u8>)>,
@@ -69,12 +97,33 @@ pub struct Recovery {
 impl Recovery {
     /// Reads the data file and replays the log, in at most `memory_bytes`. Writes nothing.
     pub fn read(disk: Arc<dyn Disk>, arena: &Arena, memory_bytes: u64) -> Result<Self> {
+        Self::read_within(disk, arena, memory_bytes, None)
+    }
+
+    /// The same, in a buffer pool if one is given. Changed pages that do not fit are put aside,
+    /// and the store's files stay as they are.
+    pub fn read_within(
+        disk: Arc<dyn Disk>,
+        arena: &Arena,
+        memory_bytes: u64,
+        pool: Option<BufferConfig>,
+    ) -> Result<Self> {
         let cx = &Context::alone();
         let control = Control::read(&*disk)?;
-        let mut config = StoreConfig::new(control.page_size, 0, 1);
-        let frames = memory_bytes / config.frame_size::<Native>() as u64;
-        config.capacity = frames.min(u64::from(u32::MAX / 2)) as u32;
-        let store = Store::new(arena, config)?;
+        let page_size = control.page_size;
+        let mut config = StoreConfig::new(page_size, 0, 1);
+        let (store, overlay) = match pool {
+            Some(pool) => {
+                config.capacity = StoreConfig::MOST_PAGES_ON_DISK;
+                let overlay = Arc::new(Overlay::new(disk.clone(), page_size));
+                (Store::pooled(arena, config, pool, overlay.clone())?, Some(overlay))
+            }
+            None => {
+                let frames = memory_bytes / config.frame_size::<Native>() as u64;
+                config.capacity = frames.min(u64::from(u32::MAX / 2)) as u32;
+                (Store::new(arena, config)?, None)
+            }
+        };
 
         let mut replay = Replay { was_loaded: control.checkpoint.is_some(), ..Replay::default() };
         let mut restored = Vec::new();
@@ -90,13 +139,13 @@ impl Recovery {
         }
         let protocol = control.protocol.clone();
         let trees = control.trees.clone();
-        Ok(Self { store, protocol, trees, replay, disk, control, restored })
+        Ok(Self { store, protocol, trees, replay, disk, overlay, control, restored })
     }
 
     /// Makes what was replayed durable, runs `repair` with its changes logged, and makes those durable
     /// too. The folder is then left with no log to replay.
     pub fn finish<T>(self, repair: impl FnOnce(&Context<Native>) -> Result<T>) -> Result<T> {
-        let Self { store, disk, control, restored, .. } = self;
+        let Self { store, disk, overlay, control, restored, .. } = self;
         let cx = &Context::alone();
         let Some(checkpoint) = control.checkpoint else { return repair(cx) };
 
@@ -121,7 +170,10 @@ impl Recovery {
             ..LogSettings::new(Commit::Write, Growth::Ahead)
         };
         let pages = store.peak_pages(cx);
+        let aside = overlay.as_ref().map(|overlay| overlay.write_home());
+        let disk = overlay.map_or(disk, |overlay| overlay as _);
         let log = store.attach(Log::new(cx, &store, disk, settings, control, start, pages));
+        aside.into_iter().flatten().for_each(|page| pages::mark_changed(cx, &store, page));
         log.checkpointer.checkpoint(cx)?;
         let repaired = repair(cx)?;
         if log.writer.reserved(cx) > start {

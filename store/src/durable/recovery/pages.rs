@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use smo_runtime::Native;
 
 use super::Replay;
+use crate::buffer::Pin;
 use crate::durable::format::image::Image;
 use crate::{Bytes, Context, Disk, Error, FileId, Lsn, PageNo, Result, Store};
 
@@ -31,18 +32,34 @@ impl<'a> PageTable<'a> {
         self.end
     }
 
+    /// With a buffer pool, the bytes are the page's only until the next page is asked for.
     pub(super) fn get(&self, number: PageNo) -> Option<Bytes<'a>> {
-        let frames = &self.store.frames;
-        frames.get(number).filter(|_| number.get() < self.end).map(|frame| frames.bytes(frame))
+        let frame =
+            (number.get() < self.end).then(|| self.store.frame(self.cx, number, Pin::Guard))??;
+        Some(self.store.frames.bytes(frame))
     }
 
-    /// A page, which is blank if it was not there before.
+    /// A page to change, which is blank if it was not there before.
     #[inline]
     pub(super) fn get_or_add(&mut self, number: PageNo) -> Result<Bytes<'a>> {
+        self.add(number)?;
+        Ok(self.get(number).expect("it was just added"))
+    }
+
+    /// Learns that the page that was asked for last has changed.
+    pub(super) fn changed(&self, number: PageNo) {
+        mark_changed(self.cx, self.store, number);
+    }
+
+    fn add(&mut self, number: PageNo) -> Result<()> {
         if number.get() >= self.end {
             self.end = self.store.space.lock(self.cx).extend_past(self.cx, self.store, number);
         }
-        self.get(number).ok_or(Error::Full { pages: self.store.config().capacity })
+        if number.get() < self.end {
+            Ok(())
+        } else {
+            Err(Error::Full { pages: self.store.config().capacity })
+        }
     }
 
     /// Reads the data file. Returns the copies that took the place of torn pages.
@@ -54,9 +71,9 @@ impl<'a> PageTable<'a> {
     ) -> Result<Vec<(PageNo, Vec<u8>)>> {
         self.read_file(disk, FileId::Data, |pages, place, bytes| {
             match Image::of(bytes) {
-                Image::Blank => _ = pages.get_or_add(place)?,
+                Image::Blank => pages.add(place)?,
                 Image::Sound { number, lsn } if number == place => {
-                    pages.put(number, lsn, bytes)?;
+                    pages.find(number, lsn, bytes)?;
                     replay.pages_read += 1;
                 }
                 Image::Sound { .. } => _ = pages.bad.insert(place, "holds another page"),
@@ -101,8 +118,18 @@ impl<'a> PageTable<'a> {
         }
     }
 
+    /// Takes in a sound page of the data file. A buffer pool reads it again when it is needed.
+    fn find(&mut self, number: PageNo, lsn: Lsn, bytes: &[u8]) -> Result<()> {
+        let Some(pool) = self.store.buffer_pool() else { return self.put(number, lsn, bytes) };
+        self.add(number)?;
+        pool.mark_on_disk(self.cx, number);
+        self.newest = self.newest.max((lsn, number));
+        Ok(())
+    }
+
     fn put(&mut self, number: PageNo, lsn: Lsn, bytes: &[u8]) -> Result<()> {
         self.get_or_add(number)?.write(0, bytes);
+        self.changed(number);
         self.newest = self.newest.max((lsn, number));
         Ok(())
     }
@@ -129,5 +156,12 @@ impl<'a> PageTable<'a> {
                 return Ok(());
             }
         }
+    }
+}
+
+/// Makes a buffer pool write this page before it evicts it.
+pub(super) fn mark_changed(cx: &Context<Native>, store: &Store<Native>, number: PageNo) {
+    if let Some(frame) = store.buffer_pool().and_then(|pool| pool.fix(cx, number, Pin::Guard)) {
+        frame.header().queued.latch.count_change();
     }
 }

@@ -131,8 +131,12 @@ impl Redo<'_, '_> {
             if of_page.len() >= RECORDS_WORTH_A_FETCH {
                 page.prefetch_range(0, page.size());
             }
+            let before = image::lsn(page);
             for of_group in of_page.chunk_by(|a, b| a.group_end == b.group_end) {
                 self.apply_group(page, of_group);
+            }
+            if image::lsn(page) != before {
+                self.pages.changed(of_page[0].page);
             }
         }
         entries.clear();

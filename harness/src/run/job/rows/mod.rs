@@ -110,6 +110,12 @@ impl Outline for RowJob {
         leaves + leaves.div_ceil(loaded.min(self.fan_out / 2).max(2) as u64 - 1)
     }
 
+    fn least_loaded_pages(&self) -> u64 {
+        let leaves = self.workload.peak_leaves(0);
+        // Leaves of random sizes may be a few fewer than their mean size says.
+        if self.tree.fill == Some(Fill::Random) { leaves - leaves / 50 } else { leaves }
+    }
+
     fn memory_bytes(&self, events: u64) -> u64 {
         self.workload.memory_bytes(events) + self.pages(events) * CHECKER_BYTES
     }

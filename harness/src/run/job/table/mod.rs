@@ -110,6 +110,10 @@ impl Outline for TableJob {
         self.pages
     }
 
+    fn least_loaded_pages(&self) -> u64 {
+        self.pages / 2
+    }
+
     fn memory_bytes(&self, _events: u64) -> u64 {
         u64::from(self.workload.rows()) * CHECKER_BYTES + UNDO_BYTES
     }

@@ -1,16 +1,16 @@
 //! A disk in memory that stops at a chosen call, and then loses what a real one might.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use fastrand::Rng;
-use smo_store::{Disk, Error, FileId, Result, SECTOR};
+use smo_store::{Disk, Error, FileId, Result, SECTOR, Scratch};
 
 use crate::script::{below, one_of};
 
 /// How a disk comes to stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ending {
+pub(crate) enum Ending {
     /// Each sector that was not synced is kept or lost.
     PowerCut,
     /// Only the process dies, or finds the disk full. What it wrote stays in the cache, unsynced.
@@ -19,11 +19,11 @@ pub(super) enum Ending {
 
 /// How much longer a disk works.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fuse {
+pub(crate) struct Fuse {
     /// The writes, syncs and removals that still succeed. The next is cut short, and all fail.
-    pub(super) calls: usize,
+    pub(crate) calls: usize,
     /// If set, calls on other files do not count.
-    pub(super) file: Option<FileId>,
+    pub(crate) file: Option<FileId>,
 }
 
 #[derive(Default)]
@@ -46,27 +46,31 @@ struct State {
 /// Says whether a disk only pretends to sync a file: a fault, to show that the checks can fail.
 pub(crate) type Lie = fn(FileId) -> bool;
 
-pub(super) struct MemoryDisk {
+pub(crate) struct MemoryDisk {
     /// Never held across a scheduling point, so it orders nothing.
     state: Mutex<State>,
     lie: Lie,
 }
 
 impl MemoryDisk {
-    pub(super) fn new(lie: Lie) -> Self {
+    pub(crate) fn new(lie: Lie) -> Self {
         Self { state: Mutex::default(), lie }
     }
 
-    pub(super) fn light(&self, fuse: Fuse) {
+    pub(crate) fn honest() -> Self {
+        Self::new(|_| false)
+    }
+
+    pub(crate) fn light(&self, fuse: Fuse) {
         self.state().fuse = Some(fuse);
     }
 
-    pub(super) fn has_stopped(&self) -> bool {
+    pub(crate) fn has_stopped(&self) -> bool {
         self.state().stopped
     }
 
     /// Ends this life of the disk, and begins the next.
-    pub(super) fn restart(&self, ending: Ending, rng: &mut Rng) {
+    pub(crate) fn restart(&self, ending: Ending, rng: &mut Rng) {
         let mut state = self.state();
         state.fuse = None;
         state.stopped = false;
@@ -166,5 +170,9 @@ impl Disk for MemoryDisk {
     fn remove(&self, id: FileId) -> Result<()> {
         let mut state = self.state();
         state.spend(id).map(|()| _ = state.files.remove(&id))
+    }
+
+    fn scratch(&self) -> Arc<dyn Disk> {
+        Arc::new(Scratch(Self::honest()))
     }
 }
