@@ -16,8 +16,9 @@ pub struct Context<R: Runtime> {
     pub(crate) group: RefCell<Group>,
     /// The end of its last mtr, until a commit has waited for it.
     pub(crate) uncommitted: Cell<Option<Lsn>>,
-    /// Which of its pins in a buffer pool its next peek takes.
-    pub(crate) peeks: Cell<usize>,
+    /// Which of its pins in a buffer pool it took last, for a peek and for a guard.
+    pub(crate) newest_peek: Cell<usize>,
+    pub(crate) newest_guard: Cell<usize>,
 }
 
 impl<R: Runtime> Context<R> {
@@ -28,7 +29,8 @@ impl<R: Runtime> Context<R> {
             scratch: Cell::default(),
             group: RefCell::default(),
             uncommitted: Cell::new(None),
-            peeks: Cell::new(0),
+            newest_peek: Cell::new(0),
+            newest_guard: Cell::new(0),
         }
     }
 

@@ -75,7 +75,7 @@ impl Plant {
             "the buffer pool evicts a changed page without writing it"),
         plant("page-before-log", "olc", Site::Logged(Fault::PageBeforeLog),
             "the buffer pool writes a page before the log has its changes"),
-        plant("reused-frame", "blink-olc", Site::Beneath(Fault::ReusedFrame),
+        plant("reused-frame", "olc", Site::Beneath(Fault::ReusedFrame),
             "a frame's version stays as it was when its page is evicted under a reader"),
         plant("ignored-pin", "classic", Site::Beneath(Fault::IgnoredPin),
             "the buffer pool evicts a page that a thread is about to latch, or is peeking at"),

@@ -50,8 +50,7 @@ impl Budget {
         let pages = |events| job.pages(events) + spare;
         let loaded = [job.least_loaded_pages(), pages(0)];
         let pool = settings.durability.buffer_pool;
-        let pool =
-            pool.map(|size| pool::config(size, tree.page_size, threads, loaded)).transpose()?;
+        let pool = pool.map(|size| pool::config(size, tree.page_size, loaded));
         let needs = |events| {
             let beside = BASE_BYTES + threads as u64 * WORKER_BYTES + job.memory_bytes(events);
             let held = match pool {

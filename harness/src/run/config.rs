@@ -11,7 +11,7 @@ use super::budget::Budget;
 use super::instructions::Counter;
 use super::job::Job;
 use super::settings::{Durability, MAX_THREADS, Platform, Settings, Sizing, Timing};
-use super::{host, steady};
+use super::{host, pool, steady};
 use crate::error::{Error, Result};
 
 /// More virtual time than this takes minutes to simulate.
@@ -36,12 +36,18 @@ impl Config {
     pub(crate) fn new(settings: Settings) -> Result<Self> {
         let plain = Self::as_given(settings)?;
         let steady = steady::settings(&plain.settings, &plain.job, plain.threads);
-        Ok(match steady.filter(|it| it.sizing == Sizing::Steady).map(Self::as_given) {
+        let config = match steady.filter(|it| it.sizing == Sizing::Steady).map(Self::as_given) {
             Some(Ok(steady)) => steady,
             // A command that fits the machine and the keys at the shorter size still runs.
             Some(Err(error)) => Self { unsteady_because: Some(error.to_string()), ..plain },
             None => plain,
-        })
+        };
+        // Only now is it known which tree a share is of.
+        if let Some(size) = config.settings.durability.buffer_pool {
+            let page_size = config.settings.tree.page_size;
+            pool::check(size, page_size, config.job.least_loaded_pages(), config.threads)?;
+        }
+        Ok(config)
     }
 
     fn as_given(settings: Settings) -> Result<Self> {

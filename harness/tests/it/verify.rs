@@ -16,7 +16,7 @@ const PLANTED: &[(&str, &[&str])] = &[
     ("forgotten-redo", &["lost commit"]),
     ("dirty-eviction", &["linearizability", "scan", "final rows", "structure", "panic"]),
     ("page-before-log", &["recovery"]),
-    ("reused-frame", &["linearizability", "scan", "final rows", "structure", "panic"]),
+    ("reused-frame", &["linearizability", "scan", "final rows", "structure", "panic", "deadlock"]),
     (
         "ignored-pin",
         &["linearizability", "scan", "final rows", "structure", "panic", "latch order"],

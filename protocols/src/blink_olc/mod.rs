@@ -4,6 +4,8 @@ mod board;
 mod combine;
 mod descend;
 mod desk;
+#[cfg(test)]
+mod orderings;
 mod read;
 mod slots;
 mod span;

@@ -1,6 +1,6 @@
 //! Bringing a page in. Whoever marks its entry as loading reads it, and all others wait for that.
 
-use smo_runtime::{Count, Io, Runtime, Signal, Work};
+use smo_runtime::{Count, Fault, Io, Runtime, Signal, Work};
 
 use super::table::{Entry, FrameNo};
 use super::{BufferPool, Pin};
@@ -107,7 +107,9 @@ impl<R: Runtime> BufferPool<R> {
     }
 
     fn publish(&self, cx: &Context<R>, Load { page, frame, changes }: Load) {
-        self.slab.frame(frame).header().queued.latch.count_past(cx, changes);
+        if !cx.suffers(Fault::ReusedFrame) {
+            self.slab.frame(frame).header().queued.latch.count_past(cx, changes);
+        }
         self.slab.set_saved(cx, frame, self.slab.changes(frame));
         self.slab.set_page(cx, frame, Some(page));
         self.table.replace(cx, page, Entry::Loading, Entry::Used(frame));

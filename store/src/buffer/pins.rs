@@ -3,14 +3,20 @@
 //! A thread pins a page, fences, and then reads its entry. The clock makes the entry cold, fences, and
 //! then reads the pins. So either the thread warms the entry again, or the clock sees the pin.
 
+use std::cell::Cell;
+
 use smo_runtime::{Fault, Runtime, Thread, Words};
 
 use crate::{Context, PageNo};
 
-/// The pins of one thread, which fill a cache line: one for guards, and the rest for peeks in turn.
-pub(super) const EACH: usize = 8;
-/// A thread's line is followed by an unused one, which hardware would fetch with it.
-const STRIDE: usize = 2 * EACH;
+/// A thread's pins for guards: enough for the pages of a descent, which the next is likely to repeat.
+const GUARDS: usize = 3;
+/// Its pins for peeks, which are taken in turn.
+const PEEKS: usize = 7;
+pub(super) const EACH: usize = GUARDS + PEEKS;
+/// They lie on two cache lines.
+const LINE: usize = 8;
+const STRIDE: usize = 2 * LINE;
 /// Background threads may have ids this far past the store's.
 const FURTHER_THREADS: usize = 4;
 
@@ -19,7 +25,7 @@ const FURTHER_THREADS: usize = 4;
 pub(crate) enum Pin {
     /// It has the page latched already.
     Held,
-    /// To latch it, or to read its version. The pin lasts until the thread's next of this kind.
+    /// To latch it, or to read its version. The pin lasts at least until the thread's next of this kind.
     Guard,
     /// The same, to make it anew. What the disk has of it is not read.
     Blank,
@@ -39,23 +45,32 @@ impl<R: Runtime> Pins<R> {
         Self { words: Words::new(rows * STRIDE), rows }
     }
 
+    /// A pin that is there already has had its fence.
     #[inline(always)]
     pub(super) fn set(&self, cx: &Context<R>, pin: Pin, page: PageNo) {
-        let row = if cx.is_alone() { 0 } else { 1 + cx.id() };
-        let column = match pin {
-            Pin::Peek => 1 + cx.peeks.replace((cx.peeks.get() + 1) % (EACH - 1)),
-            _ => 0,
+        let row = STRIDE * if cx.is_alone() { 0 } else { 1 + cx.id() };
+        let word = u64::from(page.get()) + 1;
+        let has = |column| self.words.peek(row + column) == word;
+        let advance = |newest: &Cell<usize>, of| {
+            newest.update(|column| (column + 1) % of);
+            newest.get()
         };
-        self.words.store(cx, row * STRIDE + column, u64::from(page.get()) + 1);
+        let column = match pin {
+            Pin::Peek if has(GUARDS + cx.newest_peek.get()) => return,
+            Pin::Peek => GUARDS + advance(&cx.newest_peek, PEEKS),
+            _ if (0..GUARDS).any(has) => return,
+            _ => advance(&cx.newest_guard, GUARDS),
+        };
+        self.words.store(cx, row + column, word);
         cx.fence();
     }
 
     /// Every page that is pinned, in order. The entries in question have been made cold.
     pub(super) fn all(&self, thread: &Thread<R>) -> Vec<PageNo> {
         thread.fence();
-        let rows = (0..self.rows).map(|row| row * STRIDE..row * STRIDE + EACH);
-        self.words.gather(thread, rows.clone());
-        let pins = rows.flat_map(|row| self.words.load_line(thread, row.start));
+        let all = 0..self.rows * STRIDE;
+        self.words.fetch(thread, all.clone());
+        let pins = all.step_by(LINE).flat_map(|start| self.words.load_line(thread, start));
         let pins = pins.filter_map(|word| word.checked_sub(1));
         let mut pages: Vec<_> = pins.map(|page| PageNo::new(page as u32)).collect();
         pages.retain(|_| !thread.suffers(Fault::IgnoredPin));

@@ -40,7 +40,8 @@ impl Args {
             .or((bytes(pages) > room).then_some(room));
         let implied = implied.map(|bytes| PoolSize::Bytes(bytes.min(room).max(least)));
         let Some(size) = self.buffer_pool.or(implied) else { return Ok(None) };
-        let pool = pool::config(size, page_size, 1, [pages; 2])?;
+        pool::check(size, page_size, pages, 1)?;
+        let pool = pool::config(size, page_size, [pages; 2]);
         require!(
             bytes(pool.frames.into()) <= host::available_bytes(),
             "a buffer pool of {size} does not fit in memory. Give a smaller --buffer-pool"

@@ -2,6 +2,7 @@
 
 mod damage;
 mod killed;
+mod pool;
 mod runs;
 mod stash;
 
