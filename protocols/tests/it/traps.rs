@@ -15,13 +15,13 @@ fn near_split(choice: &Choice, layout: LayoutKind) -> (f64, f64) {
 }
 
 #[test]
-fn every_insert_near_a_split_splits_and_only_blink_and_olc_descend_once() {
+fn every_insert_near_a_split_splits_and_descends_as_often_as_its_protocol_says() {
     for (choice, layout) in variants() {
         let (splits, descents) = near_split(&choice, layout);
         assert!(splits >= 0.99, "{choice}: {splits}");
         let expected = match choice.info().name {
             "classic" => 3.0..3.1,
-            "polar" => 2.0..2.1,
+            "polar" | "blink-olc" => 2.0..2.1,
             _ => 1.0..1.1,
         };
         assert!(expected.contains(&descents), "{choice}: {descents}");

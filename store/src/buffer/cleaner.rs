@@ -16,6 +16,9 @@ pub struct Cleaner<R: Runtime> {
     round: Locked<R, (Hand, Copies)>,
     /// Frames have been freed, or a round has ended.
     progress: Signal<R>,
+    /// Whether a thread has taken a frame and left few, since the cleaner last looked. A pool that is
+    /// full and never misses thus keeps every page.
+    wanted: Word<R>,
     /// Whether a thread has found no frame since one was last added.
     starved: Word<R>,
     duty: Duty<R>,
@@ -27,6 +30,7 @@ impl<R: Runtime> Cleaner<R> {
             store,
             round: Locked::new(disk_latch(), Default::default()),
             progress: Signal::default(),
+            wanted: Word::default(),
             starved: Word::default(),
             duty: Duty::new(),
         }
@@ -41,7 +45,8 @@ impl<R: Runtime> Cleaner<R> {
     pub fn serve(&self, cx: &Context<R>) -> Result<()> {
         Store::with_buffer_pool(&self.store, |pool| {
             self.duty.serve(cx, || {
-                while pool.free.len(cx) < pool.config.reserve && pool.clean(cx) {}
+                let is_wanted = self.wanted.update(cx, |_| 0) != 0;
+                while is_wanted && pool.free.len(cx) < pool.config.reserve && pool.clean(cx) {}
                 self.progress.add(cx, 1);
                 Ok(())
             })?;
@@ -54,8 +59,9 @@ impl<R: Runtime> BufferPool<R> {
     /// A free frame, if there is one. Calls the cleaner as they run low.
     pub(super) fn try_take_frame(&self, cx: &Context<R>) -> Option<FrameNo> {
         let (frame, left) = self.free.take(cx);
-        if left < self.config.reserve {
-            self.cleaner.duty.call(cx);
+        let Cleaner { wanted, duty, .. } = &self.cleaner;
+        if left < self.config.reserve && duty.is_served(cx) && wanted.fetch_add(cx, 1) == 0 {
+            duty.call(cx);
         }
         frame
     }

@@ -58,6 +58,14 @@ impl<R: Runtime> BufferPool<R> {
         self.table.replace(cx, page, blank, stored);
     }
 
+    /// How many pages have been in a frame, whether or not they still are.
+    pub fn pages(&self, cx: &Context<R>) -> u64 {
+        let entries =
+            (0..self.table.end(cx)).filter_map(|page| self.table.get(cx, PageNo::new(page)));
+        entries.filter(|entry| !matches!(entry, Entry::Absent { is_on_disk: false, .. })).count()
+            as u64
+    }
+
     /// Gives the pool this many frames, unless it has them, and fills the free ones from the data file.
     /// No other thread is using the store.
     pub fn enlarge(&self, cx: &Context<R>, frames: u32) {

@@ -75,8 +75,7 @@ impl Files {
         let durability = &config.settings.durability;
         if let Some((pool, size)) = store.buffer_pool().zip(durability.buffer_pool) {
             pool.write_all(cx)?;
-            let pages = store.allocated_pages(cx).len() as u64;
-            pool.enlarge(cx, size.frames(store.config().page_size, pages));
+            pool.enlarge(cx, size.frames(store.config().page_size, pool.pages(cx)));
         }
         let protocol = config.settings.protocol.to_string();
         let start = || store.start_log(cx, self.disk.clone(), durability.log, &protocol);

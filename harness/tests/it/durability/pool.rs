@@ -9,8 +9,8 @@ use tempfile::tempdir;
 use super::*;
 use crate::support::{assert_refused, run, stdout};
 
-/// About 1,300 pages, over ten times the least pool of four threads.
-const TREE: &str = "--rows 3900 --threads 4 --buffer-pool 10%";
+/// About 1,670 pages, over ten times the least pool of four threads.
+const TREE: &str = "--rows 5000 --threads 4 --buffer-pool 10%";
 
 #[test]
 fn every_protocol_verifies_with_a_tree_ten_times_its_pool() {
@@ -22,7 +22,7 @@ fn every_protocol_verifies_with_a_tree_ten_times_its_pool() {
         let frames = result.metrics["pool_frames"];
         let [reads, evictions] = ["page_reads", "evictions"].map(|it| result.counters[it]);
         assert!(
-            result.verified && (125.0..140.0).contains(&frames),
+            result.verified && (160.0..175.0).contains(&frames),
             "{protocol} {cores}: {frames}"
         );
         assert!(reads > 100 && evictions >= reads, "{protocol} {cores}: {reads}, {evictions}");
@@ -110,7 +110,7 @@ fn a_folder_recovers_in_the_runs_pool_or_in_any_other() {
 fn recovery_that_finds_damage_changes_nothing_though_its_pages_do_not_fit() {
     let dir = tempdir().unwrap();
     let flags =
-        "--rows 3900 --threads 4 --protocol olc --workload point-update --events 3k --log write";
+        "--rows 5000 --threads 4 --protocol olc --workload point-update --events 3k --log write";
     run_in(dir.path(), flags);
     let data = fs::File::options().write(true).open(dir.path().join("data.smo")).unwrap();
     data.write_all_at(b"damage", 3 * 4096 + 100).unwrap();
@@ -126,7 +126,7 @@ fn recovery_that_finds_damage_changes_nothing_though_its_pages_do_not_fit() {
 fn a_full_disk_exits_3_with_the_page_and_the_folder_recovers() {
     // `ulimit -f` counts blocks of 512 bytes. The limit strikes in the load, and then in the run.
     for (blocks, log, loaded) in
-        [(4_000, "write", false), (12_000, "write", true), (12_000, "off", true)]
+        [(4_000, "write", false), (15_000, "write", true), (15_000, "off", true)]
     {
         let dir = tempdir().unwrap();
         let flags = format!("{TREE} --protocol polar --workload tail --events 100k --log {log}");
@@ -142,7 +142,7 @@ fn a_full_disk_exits_3_with_the_page_and_the_folder_recovers() {
         assert!(err.contains("error: page ") || loaded && log == "write", "{err}");
         if log == "write" {
             let rows = recover(dir.path())["tree"]["rows"].as_u64();
-            assert_eq!(rows >= Some(3900), loaded, "{rows:?}");
+            assert_eq!(rows >= Some(5000), loaded, "{rows:?}");
         }
     }
 }
@@ -151,7 +151,7 @@ fn a_full_disk_exits_3_with_the_page_and_the_folder_recovers() {
 fn a_page_that_reads_back_wrong_exits_3_with_its_number() {
     let dir = tempdir().unwrap();
     let flags = format!("{TREE} --protocol olc --workload point-select --time 60 --log write");
-    let run = run_command(dir.path(), &flags).stderr(Stdio::piped()).spawn().unwrap();
+    let mut run = run_command(dir.path(), &flags).stderr(Stdio::piped()).spawn().unwrap();
     let data = dir.path().join("data.smo");
     // The loaded tree is on disk once the control file has a checkpoint.
     let is_loaded = || {
@@ -159,6 +159,7 @@ fn a_page_that_reads_back_wrong_exits_3_with_its_number() {
             .is_ok_and(|it| it.get(24..32).is_some_and(|lsn| lsn != [0; 8]))
     };
     while !is_loaded() {
+        assert!(run.try_wait().unwrap().is_none(), "the run has ended");
         std::thread::sleep(Duration::from_millis(5));
     }
     let file = fs::File::options().read(true).write(true).open(data).unwrap();
@@ -173,7 +174,7 @@ fn a_page_that_reads_back_wrong_exits_3_with_its_number() {
     );
 
     file.write_all_at(&sound, 500 * 4096 + 100).unwrap();
-    assert_eq!(recover(dir.path())["tree"]["rows"], 3900);
+    assert_eq!(recover(dir.path())["tree"]["rows"], 5000);
 }
 
 #[test]
