@@ -12,6 +12,7 @@ pub(crate) struct Account {
     /// By class of latch, and then of all other words.
     pub(crate) transfer_ps: [Cell<u64>; Class::ALL.len() + 1],
     pub(crate) holding_ns: [Cell<u64>; Holding::ALL.len()],
+    pub(crate) frame_ns: Cell<u64>,
     pub(crate) failed_ns: Cell<u64>,
     pub(crate) waking_ns: Cell<u64>,
     /// All that has ever been booked.
@@ -39,6 +40,7 @@ impl Account {
         tally.wait_ns = self.wait_ns.each_ref().map(Cell::take);
         tally.transfer_ns = self.transfer_ps.each_ref().map(|ps| ps.take() / PICOS_A_NS);
         tally.holding_ns = self.holding_ns.each_ref().map(Cell::take);
+        tally.frame_ns = self.frame_ns.take();
         tally.failed_ns = self.failed_ns.take();
         tally.waking_ns = self.waking_ns.take();
     }

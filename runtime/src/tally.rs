@@ -113,7 +113,7 @@ named! {
 }
 
 /// Counts and times, of one thread or summed over many. No two of the times overlap, but for
-/// [`Tally::holding_ns`].
+/// the parts of the wait for the disk.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     pub(crate) counts: [u64; Count::ALL.len()],
@@ -122,6 +122,7 @@ pub struct Tally {
     pub(crate) transfer_ns: [u64; Class::ALL.len() + 1],
     /// Parts of the wait for [`Class::Disk`].
     pub(crate) holding_ns: [u64; Holding::ALL.len()],
+    pub(crate) frame_ns: u64,
     pub(crate) failed_ns: u64,
     pub(crate) waking_ns: u64,
 }
@@ -146,6 +147,11 @@ impl Tally {
     /// The part of the wait for the disk that was spent holding this.
     pub fn holding_ns(&self, holding: Holding) -> u64 {
         self.holding_ns[holding as usize]
+    }
+
+    /// The part of the wait for the disk that was for a free frame, and not for a read.
+    pub fn frame_ns(&self) -> u64 {
+        self.frame_ns
     }
 
     /// Time spent in attempts that were given up.
@@ -173,6 +179,7 @@ impl Tally {
         add(&mut self.wait_ns, &other.wait_ns);
         add(&mut self.transfer_ns, &other.transfer_ns);
         add(&mut self.holding_ns, &other.holding_ns);
+        self.frame_ns += other.frame_ns;
         self.failed_ns += other.failed_ns;
         self.waking_ns += other.waking_ns;
     }

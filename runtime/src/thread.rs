@@ -214,6 +214,15 @@ impl<R: Runtime> Thread<R> {
         self.waiting(LatchId::new(Class::Disk, 0), wait)
     }
 
+    /// The same, for a wait until a changed page has been written, so that its frame is free.
+    pub fn waiting_for_frame<T>(&self, wait: impl FnOnce() -> T) -> T {
+        let disk_ns = &self.account.wait_ns[Class::Disk as usize];
+        let before = disk_ns.get();
+        let result = self.waiting_for_disk(wait);
+        self.account.frame_ns.update(|sum| sum + disk_ns.get() - before);
+        result
+    }
+
     /// Runs `wait`, and books its time as waiting for `latch`.
     pub fn waiting<T>(&self, latch: LatchId, wait: impl FnOnce() -> T) -> T {
         self.waits.update(|waits| waits + 1);

@@ -1,7 +1,7 @@
 //! Results as text for people: the answer first, and then why.
 
 use smo_results::{Metric, RunResult, TreeShape, printable};
-use smo_runtime::Count;
+use smo_runtime::{Class, Count};
 use smo_text::format::{bytes, count, nanos, number, percent, plural};
 
 use super::table_report;
@@ -133,13 +133,16 @@ fn log(result: &RunResult) -> Option<String> {
 /// What the buffer pool did, if the run had one.
 fn pool(result: &RunResult) -> Option<String> {
     let frames = plural(Gauge::PoolFrames.of(result)? as usize, "frame");
-    let hits = 100.0 * Gauge::HitRate.of(result)?;
-    let reads = plural(Count::PageReads.of(result) as usize, "read");
+    // Rounded down, so that 100% means no read at all.
+    let hits = (1000.0 * Gauge::HitRate.of(result)?).floor() / 10.0;
+    let reads = Count::PageReads.of(result);
+    let each = reads as f64 / result.events.max(1) as f64;
+    let reads = format!("{}, {each:.2} a transaction", plural(reads as usize, "read"));
     let evictions = plural(Count::Evictions.of(result) as usize, "eviction");
     Some(format!("{frames};  {hits:.1}% hits;  {reads};  {evictions}"))
 }
 
-/// What the workers held while they waited for the disk, as shares of their time.
+/// Parts of the wait for the disk, as shares of the workers' time.
 fn disk(result: &RunResult) -> Option<String> {
     let held = [
         ("index SX", Gauge::DiskIndexSxNs),
@@ -147,7 +150,10 @@ fn disk(result: &RunResult) -> Option<String> {
         ("index S", Gauge::DiskIndexSNs),
     ];
     let held = held.into_iter().filter_map(|(name, gauge)| Some((name, gauge.of(result)? as u64)));
-    held.clone().any(|(_, ns)| ns > 0).then(|| format!("awaited holding {}", shares(held, result)))
+    let frames = percent(Gauge::DiskFrameNs.of(result)? / result.thread_ns.max(1) as f64);
+    let has_waited = result.wait_ns.get(Class::Disk.name()) > Some(&0);
+    has_waited
+        .then(|| format!("for a free frame {frames};  while holding {}", shares(held, result)))
 }
 
 /// Where the workers' time went.

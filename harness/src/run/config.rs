@@ -4,7 +4,7 @@ use smo_protocols::Choice;
 use smo_results::{Doubt, RunConfig, Warning};
 use smo_runtime::{Machine, Simulation};
 use smo_store::{Commit, Folder, Growth};
-use smo_text::format::{nanos, number, plural};
+use smo_text::format::{count, nanos, number, plural};
 use smo_text::name_of;
 
 use super::budget::Budget;
@@ -16,6 +16,9 @@ use crate::error::{Error, Result};
 
 /// More virtual time than this takes minutes to simulate.
 const LONG_SIMULATION_NS: u64 = 500_000_000;
+
+/// This many reads from a disk take minutes too.
+const MANY_READS: u64 = 500_000;
 
 /// One configuration that is ready to run.
 #[derive(Clone)]
@@ -45,7 +48,8 @@ impl Config {
         // Only now is it known which tree a share is of.
         if let Some(size) = config.settings.durability.buffer_pool {
             let page_size = config.settings.tree.page_size;
-            pool::check(size, page_size, config.job.least_loaded_pages(), config.threads)?;
+            let tree = format!("the tree that --rows loads for {}", config.job.name());
+            pool::check(size, page_size, (&tree, config.job.least_loaded_pages()), config.threads)?;
         }
         Ok(config)
     }
@@ -110,6 +114,25 @@ impl Config {
 
     /// What the user should hear before a run that takes far longer than it seems to.
     pub(crate) fn notice(&self) -> Option<String> {
+        self.long_simulation().or_else(|| self.many_misses())
+    }
+
+    fn many_misses(&self) -> Option<String> {
+        let pool = self
+            .budget
+            .pool
+            .filter(|_| !self.simulated() && self.settings.timing.time_ns.is_none())?;
+        let events = self.job.events() * u64::from(self.repeat);
+        (events >= MANY_READS && u64::from(pool.frames) < self.job.least_loaded_pages()).then(|| {
+            format!(
+                "note: {} transactions that read from disk can take many minutes. --events, --time \
+                 and --repeat shorten the run.",
+                count(events)
+            )
+        })
+    }
+
+    fn long_simulation(&self) -> Option<String> {
         let Timing { time_ns, open_ended, rate, .. } = self.settings.timing;
         let warmup_ns = self.settings.timing.warmup_ns();
         let ns = time_ns.filter(|_| open_ended).unwrap_or(0) + warmup_ns.unwrap_or(0);

@@ -78,6 +78,8 @@ pub(crate) enum Gauge {
     PoolFrames,
     /// The share of the requests for a page that needed no read.
     HitRate,
+    /// The wait for the disk that was for a free frame.
+    DiskFrameNs,
     /// The wait for the disk with the index latch held in SX or X.
     DiskIndexSxNs,
     /// Of the rest, that with the root or an inner page held.

@@ -24,11 +24,19 @@ pub(crate) fn config(
     config
 }
 
-/// Refuses a pool that is too small for what `workers` can hold at once.
-pub(crate) fn check(size: PoolSize, page_size: usize, pages: u64, workers: usize) -> Result<()> {
+/// Refuses a pool that is too small for what `workers` can hold at once. A share is of `pages`, which
+/// are those of `whole`.
+pub(crate) fn check(
+    size: PoolSize,
+    page_size: usize,
+    (whole, pages): (&str, u64),
+    workers: usize,
+) -> Result<()> {
     let needed = BufferConfig::least_frames(workers);
     let whole = match size {
-        PoolSize::Percent(_) => format!(" of about {}", bytes(pages * page_size as u64)),
+        PoolSize::Percent(_) => {
+            format!(" of {whole}, which has about {},", bytes(pages * page_size as u64))
+        }
         PoolSize::Bytes(_) => String::new(),
     };
     require!(

@@ -58,6 +58,9 @@ impl<R: Runtime> Cleaner<R> {
 impl<R: Runtime> BufferPool<R> {
     /// A free frame, if there is one. Calls the cleaner as they run low.
     pub(super) fn try_take_frame(&self, cx: &Context<R>) -> Option<FrameNo> {
+        if let Some(frame) = self.free.take_own(cx) {
+            return Some(frame);
+        }
         let (frame, left) = self.free.take(cx);
         let Cleaner { wanted, duty, .. } = &self.cleaner;
         if left < self.config.reserve && duty.is_served(cx) && wanted.fetch_add(cx, 1) == 0 {
@@ -75,7 +78,7 @@ impl<R: Runtime> BufferPool<R> {
                 return frame;
             }
             starved.update(cx, |_| 1);
-            cx.waiting_for_disk(|| {
+            cx.waiting_for_frame(|| {
                 if duty.is_served(cx) {
                     duty.call(cx);
                     progress.idle_until(cx, |now| now != seen);
@@ -119,6 +122,7 @@ impl<R: Runtime> BufferPool<R> {
     fn overdraw(&self, cx: &Context<R>) {
         let is_starved = self.cleaner.starved.update(cx, |_| 0) != 0 && self.free.len(cx) == 0;
         if is_starved
+            && !self.free.recall(cx)
             && !self.free.add(cx, &self.slab, 1)
             && let Err(error) = self.check()
         {

@@ -69,6 +69,7 @@ impl<R: Runtime> BufferPool<R> {
     /// Gives the pool this many frames, unless it has them, and fills the free ones from the data file.
     /// No other thread is using the store.
     pub fn enlarge(&self, cx: &Context<R>, frames: u32) {
+        self.free.recall(cx);
         self.free.add(cx, &self.slab, frames.saturating_sub(self.frames(cx)));
         for page in (0..self.table.end(cx)).map(PageNo::new) {
             if matches!(self.table.get(cx, page), Some(Entry::Absent { is_on_disk: true, .. }))

@@ -79,7 +79,7 @@ impl<R: Runtime> BufferPool<R> {
             slab,
             table: Table::new(store_config.capacity),
             pins: Pins::new(store_config.threads),
-            free: FreeFrames::new(config.frames),
+            free: FreeFrames::new(config.frames, store_config.threads),
             arrivals: (0..SIGNALS).map(|_| Signal::default()).collect(),
             cleaner: Cleaner::new(store.clone()),
             readers: (0..config.readers).map(|_| Reader::new(store.clone())).collect(),

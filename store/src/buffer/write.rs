@@ -3,12 +3,12 @@
 //! Pages are copied under their latches and written later, so two threads may have copies of one page.
 //! A copy is dropped if a later one has been written.
 
-use smo_runtime::{Class, Fault, Io, LatchId, Mode, Runtime};
+use smo_runtime::{Class, Fault, LatchId, Mode, Runtime};
 
 use super::BufferPool;
 use super::table::{Entry, FrameNo};
 use crate::durable::Batch;
-use crate::{Context, Error, FileId, PageNo, Result, Store};
+use crate::{Context, Error, PageNo, Result, Store};
 
 /// The pages that are written at a time outside a run.
 const LOADED_BATCH: usize = 256;
@@ -58,7 +58,7 @@ impl<R: Runtime> BufferPool<R> {
         header.queued.latch.release(cx, Mode::Shared, false, || latch_id(page));
     }
 
-    /// Makes the copies durable in the data file, and empties them. A failure stops the log too.
+    /// Puts the copies in the data file, durably if there is a log, and empties them. A failure stops the log too.
     pub(crate) fn write(&self, cx: &Context<R>, copies: &mut Copies) -> Result<()> {
         if copies.sources.is_empty() {
             return self.check();
@@ -95,7 +95,8 @@ impl<R: Runtime> BufferPool<R> {
         self.write(cx, &mut copies)
     }
 
-    /// With no log there is nothing to recover, and so no torn page to guard against.
+    /// With no log there is nothing to recover, and so no need of copies or of a sync. A log that is
+    /// started later syncs the data file first.
     fn write_batch(&self, cx: &Context<R>, store: &Store<R>, batch: &mut Batch) -> Result<()> {
         let Some(pages) = batch.span() else { return Ok(()) };
         let written = match store.recording_log() {
@@ -106,10 +107,7 @@ impl<R: Runtime> BufferPool<R> {
                 }
                 batch.write_safely(cx, log)
             }
-            None => batch.write_in_place(cx, &*self.disk).and_then(|()| {
-                cx.io(Io::Sync);
-                self.disk.sync(FileId::Data)
-            }),
+            None => batch.write_in_place(cx, &*self.disk),
         };
         written.map_err(|cause| {
             Error::Disk(format!("{} could not be written: {cause}", pages.start()).into())

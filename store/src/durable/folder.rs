@@ -169,10 +169,12 @@ impl Folder {
             };
             Error::Disk(match self.locked {
                 Some(_) => format!("cannot {verb} {id} in {folder}: {cause}. {mend}").into(),
-                None => format!(
-                    "cannot {verb} a temporary file in {folder}: {cause}. {mend} with --data-dir"
-                )
-                .into(),
+                None => {
+                    let how =
+                        if self.path == std::env::temp_dir() { " through TMPDIR" } else { "" };
+                    format!("cannot {verb} a temporary file in {folder}: {cause}. {mend}{how}")
+                        .into()
+                }
             })
         })
     }

@@ -10,7 +10,7 @@ use smo_runtime::{Io, Runtime, Word};
 
 use super::state::LogState;
 use super::{FileId, Growth};
-use crate::{Context, Result};
+use crate::{Context, Error, Result};
 
 pub(super) struct DataFile<R: Runtime> {
     state: Arc<LogState<R>>,
@@ -53,8 +53,10 @@ impl<R: Runtime> DataFile<R> {
         let state = &*self.state;
         let _phase = cx.phase("grow file");
         state.check(cx)?;
-        let offset = self.pages.load(cx) * self.page_size as u64;
-        state.stop_on_error(cx, state.disk.write(FileId::Data, offset, &self.zeros))?;
+        let first = self.pages.load(cx);
+        let written = state.disk.write(FileId::Data, first * self.page_size as u64, &self.zeros);
+        let named = |cause| Error::Disk(format!("page {first} could not be added: {cause}").into());
+        state.stop_on_error(cx, written.map_err(named))?;
         cx.io(Io::ZeroFill { bytes: self.zeros.len() as u64 });
         state.stop_on_error(cx, state.disk.sync(FileId::Data))?;
         self.pages.fetch_add(cx, self.step());

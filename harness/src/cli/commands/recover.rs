@@ -18,9 +18,9 @@ use crate::run::{host, pool};
 pub(crate) struct Args {
     /// The --data-dir of a run that has ended or crashed
     dir: PathBuf,
-    /// Keep only this much in memory: bytes, or a share of the data file [default: as the run did]
-    #[arg(long, value_name = "SIZE")]
-    buffer_pool: Option<PoolSize>,
+    /// Keep only this much in memory: bytes, a share of the data file, or `off` [default: as the run did]
+    #[arg(long, value_name = "SIZE", value_parser = PoolSize::parse_or_off)]
+    buffer_pool: Option<std::option::Option<PoolSize>>,
     /// What is printed
     #[arg(long, default_value = "text", value_parser = Format::among(Format::TEXT_OR_JSON))]
     format: Format,
@@ -39,8 +39,8 @@ impl Args {
             .map(|frames| bytes(frames.into()))
             .or((bytes(pages) > room).then_some(room));
         let implied = implied.map(|bytes| PoolSize::Bytes(bytes.min(room).max(least)));
-        let Some(size) = self.buffer_pool.or(implied) else { return Ok(None) };
-        pool::check(size, page_size, pages, 1)?;
+        let Some(size) = self.buffer_pool.unwrap_or(implied) else { return Ok(None) };
+        pool::check(size, page_size, ("the data file", pages), 1)?;
         let pool = pool::config(size, page_size, [pages; 2]);
         require!(
             bytes(pool.frames.into()) <= host::available_bytes(),

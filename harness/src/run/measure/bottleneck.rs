@@ -49,7 +49,13 @@ pub(super) fn sentence(config: &Config, readings: &Readings<'_>, time: &TimeSpen
         Part::Waiting => {
             let waits = classes.map(|class| (readings.tally.wait_ns(class), class));
             let (class_ns, class) = waits.max().expect("there are classes");
-            return of_class(format!("workers wait for {}", awaited(class)), class_ns, "waits");
+            let cause = match class {
+                Class::Disk if 2 * readings.tally.frame_ns() > class_ns => {
+                    "workers wait for the cleaner to write pages, and for reads".into()
+                }
+                _ => format!("workers wait for {}", awaited(class)),
+            };
+            return of_class(cause, class_ns, "waits");
         }
         Part::Transfers => {
             let words = classes.map(Some).chain([None]);

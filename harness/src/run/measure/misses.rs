@@ -11,6 +11,7 @@ pub(super) fn record<R: Runtime>(pool: &BufferPool<R>, tally: &Tally, result: &m
         [Count::PageRequests, Count::PageReads].map(|it| tally.count(it) as f64);
     Gauge::PoolFrames.set(pool.frames(&Context::alone()).into(), result);
     Gauge::HitRate.set((1.0 - reads / requests.max(1.0)).max(0.0), result);
+    Gauge::DiskFrameNs.set(tally.frame_ns() as f64, result);
     for (gauge, holding) in [
         (Gauge::DiskIndexSxNs, Holding::IndexExclusive),
         (Gauge::DiskInnerNs, Holding::Inner),

@@ -137,9 +137,8 @@ fn a_full_disk_exits_3_with_the_page_and_the_folder_recovers() {
         let mut limited = Command::new("sh");
         limited.args(["-c", &format!("ulimit -f {blocks}; exec \"$@\""), "sh"]);
         let (out, err) = outputs(limited.arg(run.get_program()).args(run.get_args()), 3);
-        // With a log, it may be the file's growth that meets the limit.
         assert!(out.is_empty() && err.contains("cannot write"), "{err}");
-        assert!(err.contains("error: page ") || loaded && log == "write", "{err}");
+        assert!(err.contains("error: page "), "{err}");
         if log == "write" {
             let rows = recover(dir.path())["tree"]["rows"].as_u64();
             assert_eq!(rows >= Some(5000), loaded, "{rows:?}");
@@ -191,4 +190,17 @@ fn a_pool_that_cannot_work_is_refused_with_the_least_size() {
         assert_refused(&mut bench(&format!("{flags} --buffer-pool {size}")), message);
     }
     assert!(stdout(&format!("{flags} --buffer-pool 1472KiB")).contains("92 frames"));
+}
+
+#[test]
+fn splits_do_not_queue_for_the_frames_of_a_pool_that_holds_the_tree() {
+    let flags = "--protocol blink --workload near-split --page-size 4KiB --value-size 800 --rows 40k \
+                 --warmup-events 1k --events 3k --batch 16 --threads 16 --simulate";
+    let [plain, pooled] = ["off", "300%"].map(|size| run(&format!("{flags} --buffer-pool {size}")));
+    assert!(
+        pooled.wait_ns["disk"] == 0 && pooled.tps > 0.7 * plain.tps,
+        "{} of {}",
+        pooled.tps,
+        plain.tps
+    );
 }
