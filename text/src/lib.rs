@@ -20,6 +20,8 @@ mod require;
 
 pub use decode::ReadError;
 pub use lines::{Limits, Line, Lines, read_to_string};
-pub use names::{UnknownName, choose, find_name, find_variant, name_of, nearest_name, same_name};
+pub use names::{
+    UnknownName, choose, find_name, find_variant, misspelt_name, name_of, nearest_name, same_name,
+};
 pub use numbers::{NumberError, parse_count, parse_size};
 pub use require::BadInput;

@@ -28,6 +28,13 @@ pub fn nearest_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) ->
     known.into_iter().filter_map(close).min_by_key(|&(edits, _)| edits).map(|(_, name)| name)
 }
 
+/// The known name that is at most two slips from `name`. For names that share a long part, any of
+/// which [`nearest_name`] would find close.
+pub fn misspelt_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    nearest_name(name, known)
+        .filter(|near| strsim::damerau_levenshtein(&fold(name), &fold(near)) <= 2)
+}
+
 /// The position of `name` among `known`. `kind` is what the error calls it, such as "protocol".
 pub fn find_name<'a>(
     kind: &str,

@@ -1,23 +1,16 @@
 //! Lays the user's flags over a recipe, and checks that the result can run.
 
-use std::path::Path;
-
 use smo_text::format::count;
-
-use crate::builtin::builtins;
 use smo_text::require;
 
 use crate::error::Error;
-use crate::files;
-use crate::generate::{Generator, Keys, Kind, Pattern, Reads, ScanLength};
+use crate::find::find_recipe;
+use crate::generate::{Candidates, Generator, Keys, Kind, Pattern, Reads, ScanLength};
 use crate::random::{Distribution, Permutation, Seed};
 use crate::recipe::{Mix, Order, Recipe, Size, YcsbRequests};
 use crate::spec::{MAX_COUNT, RandSpec, RandType, Setting, Spec};
-use crate::table::TableMix;
 use crate::workload::Workload;
 
-/// The name of the workload that `--keys` makes.
-const KEYS: &str = "keys";
 const USUAL_PAGE_SIZE: usize = 16 << 10;
 const USUAL_KEY_SIZE: usize = 8;
 const USUAL_TAILS: u64 = 100;
@@ -159,24 +152,38 @@ impl Plan {
             count(rows),
             count(keys.distinct())
         );
-        let distribution = match self.recipe.ycsb_requests {
-            Some(requests) if self.spec.rand.rand_type.is_none() => match requests {
-                YcsbRequests::Scrambled => {
-                    Distribution::scrambled(rows + 2 * pattern.at(operations).1.inserts)
-                }
-                YcsbRequests::Sequential => Distribution::Sequential,
-                YcsbRequests::Exponential(share) => {
-                    Distribution::Exponential { mean_age: share * rows as f64 }
-                }
-            },
-            _ => Distribution::new(&self.rand(), rows)?,
-        };
+        let (distribution, candidates) = self.picks(rows, pattern.at(operations).1.inserts)?;
         let scan_length = match self.spec.scan_length {
             Some(rows) => ScanLength::fixed(rows as u32),
             None => self.recipe.scan_length.clone(),
         };
         let kept = if updates && pattern.has(|k| k == Kind::Delete) { rows.div_ceil(2) } else { 0 };
-        Ok(Generator { keys, pattern, distribution, scan_length, loaded: rows, kept, seed })
+        Ok(Generator {
+            keys,
+            pattern,
+            distribution,
+            candidates,
+            scan_length,
+            loaded: rows,
+            kept,
+            seed,
+        })
+    }
+
+    /// How rows are picked in a run that loads `rows` and is to insert `inserts` more.
+    fn picks(&self, rows: u64, inserts: u64) -> Result<(Distribution, Candidates), Error> {
+        let stated = Distribution::new(&self.rand(), rows)?;
+        Ok(match self.recipe.ycsb_requests.filter(|_| self.spec.rand.rand_type.is_none()) {
+            None => (stated, Candidates::Live),
+            Some(YcsbRequests::AmongLoaded) => (stated, Candidates::Loaded),
+            Some(YcsbRequests::Sequential) => (Distribution::Sequential, Candidates::Loaded),
+            Some(YcsbRequests::Scrambled { exponent }) => {
+                (Distribution::scrambled(exponent, rows + 2 * inserts), Candidates::Live)
+            }
+            Some(YcsbRequests::Exponential(share)) => {
+                (Distribution::Exponential { mean_age: share * rows as f64 }, Candidates::Live)
+            }
+        })
     }
 
     fn rand(&self) -> RandSpec {
@@ -250,7 +257,7 @@ impl Plan {
         let Generator { keys, pattern, .. } = generator;
         let Spec { rand, key_range, scan_length, tails, .. } = self.spec;
         let drawn = matches!(keys, Keys::Drawn { .. });
-        let picks = drawn || pattern.has(|kind| !matches!(kind, Kind::Insert | Kind::Delete));
+        let picks = drawn || pattern.has(Kind::picks_row);
         let skewed = rand.rand_type.is_some_and(|kind| kind != RandType::Uniform);
         let parameters = RandSpec { rand_type: None, ..rand } != RandSpec::default();
         let flags = [
@@ -265,28 +272,5 @@ impl Plan {
         ];
         let idle = flags.into_iter().filter(|&(_, idle)| idle);
         idle.map(|(flag, _)| format!("{flag} has no effect on {}", self.name()))
-    }
-}
-
-/// The workload's name as results record it, and its recipe.
-fn find_recipe(spec: &Spec, setting: &Setting) -> Result<(String, Recipe), Error> {
-    if let Some(path) = &spec.keys {
-        require!(
-            spec.workload.as_deref().is_none_or(|name| smo_text::same_name(name, KEYS)),
-            "--keys is a workload of its own; leave out --workload"
-        );
-        return Ok((KEYS.to_owned(), files::read_keys(path, spec, setting)?));
-    }
-    require!(spec.key_column.is_none(), "--key-column needs --keys FILE");
-    let name = spec.workload.as_deref().unwrap_or(builtins()[0].name);
-    require!(!smo_text::same_name(name, KEYS), "the workload `keys` needs --keys FILE");
-    require!(TableMix::named(name).is_none(), "{name} runs on a table, not on a single tree");
-    let names = builtins().iter().map(|builtin| builtin.name).chain(TableMix::ALL.map(|it| it.1));
-    match smo_text::find_name("workload", name, names) {
-        Ok(at) => Ok((builtins()[at].name.to_owned(), (builtins()[at].recipe)())),
-        Err(_) if Path::new(name).exists() || name.contains(['/', '\\', '.']) => {
-            Ok((name.to_owned(), files::read_workload(Path::new(name))?))
-        }
-        Err(unknown) => Err(Error::Setting(format!("{unknown}; a TOML or YCSB file will also do"))),
     }
 }

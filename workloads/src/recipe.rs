@@ -30,7 +30,11 @@ pub(crate) enum Mix {
 /// The request distributions that only YCSB files can ask for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum YcsbRequests {
-    Scrambled,
+    /// The recipe's `rand-type`, over the loaded rows alone.
+    AmongLoaded,
+    Scrambled {
+        exponent: f64,
+    },
     Sequential,
     /// The mean age of the row picked, as a share of the loaded rows.
     Exponential(f64),

@@ -21,17 +21,22 @@ pub struct Spec {
     /// A workload that `bench list` shows, or a TOML or YCSB file [default: near-split]
     #[arg(long, value_name = "NAME|FILE")]
     pub workload: Option<String>,
-    /// Insert these keys in this order: one a line, a CSV column, or SOSD binary
+    /// Insert these keys in this order: one a line, a CSV column, a trace of INSERTs, or binary
     #[arg(long, value_name = "FILE")]
     pub keys: Option<PathBuf>,
     /// The column of --keys to read: its name, or its number from 1
     #[arg(long, value_name = "NAME|N")]
     pub key_column: Option<String>,
+    /// Read --keys as little-endian numbers of this type, with no count in front
+    #[arg(long, value_name = "TYPE", value_parser = flags::named::<KeyFormat>("key format"))]
+    pub key_format: Option<KeyFormat>,
     /// Rows loaded before the clock starts [default: by workload]
     #[arg(long, value_name = "N", value_parser = parse_count)]
+    #[arg(aliases = ["table-size", "oltp-table-size"])]
     pub rows: Option<u64>,
     /// Stop after exactly this many transactions [default: by workload]
     #[arg(long, value_name = "N", value_parser = parse_count)]
+    #[arg(alias = "max-requests")]
     pub events: Option<u64>,
     /// The share of operations that read the key just inserted; in point-update, a loaded row
     #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = flags::percent)]
@@ -92,6 +97,7 @@ impl Spec {
     pub(crate) fn single_tree_flag(&self) -> Option<&'static str> {
         let flags = [
             ("--keys", self.keys.is_some() || self.key_column.is_some()),
+            ("--key-format", self.key_format.is_some()),
             ("--reads", self.reads != 0.0),
             ("--key-size", self.key_size.is_some()),
             ("--value-size", self.value_size.is_some()),
@@ -101,6 +107,22 @@ impl Spec {
         ];
         flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
     }
+}
+
+/// The type of the keys in a binary file that has no count in front.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum KeyFormat {
+    /// Unsigned, in 8 bytes.
+    U64,
+    /// Unsigned, in 4 bytes.
+    U32,
+    /// Signed, in 8 bytes.
+    I64,
+    /// Signed, in 4 bytes.
+    I32,
+    /// IEEE 754 doubles.
+    F64,
 }
 
 /// A key distribution and its parameters, with sysbench's names and defaults.

@@ -61,6 +61,12 @@ const FIELDS: &[(&str, Setter)] = setters! { |r, f|
     "rand-hotspot-res" => r.stated.rand.rand_hotspot_res = Some(f.number(100.0)?),
 };
 
+/// Whether the text has the table that marks this format.
+pub(super) fn has_mix(text: &str) -> bool {
+    let mut tables = text.lines().filter_map(|line| line.trim().strip_prefix('[')?.split_once(']'));
+    tables.any(|(name, _)| same_name(name, MIX))
+}
+
 pub(super) fn parse(text: &str) -> Result<Recipe, Problem> {
     let (fields, operations) = read_fields(text)?;
     let (formats, fields): (Vec<_>, Vec<_>) =

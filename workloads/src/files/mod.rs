@@ -3,7 +3,6 @@
 mod field;
 mod keys;
 mod mix_toml;
-mod properties;
 mod ycsb;
 
 use std::path::Path;
@@ -21,15 +20,27 @@ pub(crate) fn read_workload(path: &Path) -> Result<Recipe, Error> {
     let read = || -> Result<Recipe, Problem> {
         let text = smo_text::read_to_string(path, Limits::SETTINGS)?;
         let text = without_fences(&text);
-        let named_toml = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
-        let is_ycsb = !named_toml && ycsb::recognises(&text);
-        let recipe = if is_ycsb { ycsb::parse(&text)? } else { mix_toml::parse(&text)? };
+        let recipe = parse(&text)?;
         // Comments, blank lines and spacing do not make another workload.
         let settings = text.lines().filter(|line| !line.trim_start().starts_with('#'));
         let bytes = settings.flat_map(str::bytes).filter(|byte| !byte.is_ascii_whitespace());
         Ok(Recipe { digest: Some(digest(bytes.map(u64::from))), ..recipe })
     };
     read().map_err(|problem| problem.in_file(path))
+}
+
+/// The contents decide and not the name, since ycsb-rs keeps YCSB's properties in `.toml` files.
+fn parse(text: &str) -> Result<Recipe, Problem> {
+    if ycsb::recognises(text) && !mix_toml::has_mix(text) {
+        ycsb::parse(text)
+    } else if ycsb::is_binding(text) {
+        Err(Problem::new(
+            "this sets only properties of a database, and no workload; give the file that has \
+             `recordcount` and the proportions",
+        ))
+    } else {
+        mix_toml::parse(text)
+    }
 }
 
 /// Blanks the fences around a file that was copied from Markdown, and keeps the line numbers.

@@ -32,12 +32,21 @@ impl ScanLength {
     }
 }
 
+/// The rows that gets, updates and scans pick among.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Candidates {
+    Live,
+    /// The oldest live rows, up to as many as were loaded: without deletes, the loaded ones.
+    Loaded,
+}
+
 #[derive(Debug)]
 pub(crate) struct Generator {
     pub keys: Keys,
     pub pattern: Pattern,
-    /// Picks among the live rows, oldest first.
+    /// Picks among the candidates, oldest first.
     pub distribution: Distribution,
+    pub candidates: Candidates,
     pub scan_length: ScanLength,
     pub loaded: u64,
     /// The first rows are never deleted, and if there are any such, only they are updated. An
@@ -78,8 +87,14 @@ impl Generator {
     #[inline(always)]
     fn pick(&self, index: u64, kind: Kind, before: Tally) -> u64 {
         let live = self.loaded + before.inserts - before.deletes;
-        let among = if kind.is_update() && self.kept > 0 { self.kept } else { live.max(1) };
-        self.nth_live(self.distribution.draw(&mut self.seed.stream(index), index, among), before)
+        let among = match self.candidates {
+            _ if kind.is_update() && self.kept > 0 => self.kept,
+            Candidates::Loaded if self.loaded > 0 => live.min(self.loaded),
+            _ => live,
+        };
+        let earlier_picks = index - before.inserts - before.deletes;
+        let nth = self.distribution.draw(&mut self.seed.stream(index), earlier_picks, among.max(1));
+        self.nth_live(nth, before)
     }
 
     #[inline(always)]

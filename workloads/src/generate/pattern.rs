@@ -18,6 +18,11 @@ impl Kind {
     pub(crate) fn is_update(self) -> bool {
         matches!(self, Self::Update | Self::Modify)
     }
+
+    /// Whether a distribution decides its row.
+    pub(crate) fn picks_row(self) -> bool {
+        !matches!(self, Self::Insert | Self::Delete)
+    }
 }
 
 /// How many inserts and deletes came before an operation.

@@ -8,6 +8,8 @@ use crate::spec::{RandSpec, RandType};
 
 /// YCSB's `zipfian` draws from this many items whatever the table's size, then hashes.
 const YCSB_ITEMS: u64 = 10_000_000_000;
+/// YCSB draws until it meets a row that exists, which in a nearly empty table takes very long.
+const MAX_DRAWS: u32 = 32;
 
 /// A distribution over `0..n`, where `n` may change from draw to draw. Shares are from 0 to 1.
 #[derive(Clone, Debug)]
@@ -79,11 +81,11 @@ impl Distribution {
         })
     }
 
-    pub(crate) fn scrambled(range: u64) -> Self {
-        Self::Scrambled { zipf: Zipf::new(Self::YCSB_EXPONENT, YCSB_ITEMS), range: range.max(1) }
+    pub(crate) fn scrambled(exponent: f64, range: u64) -> Self {
+        Self::Scrambled { zipf: Zipf::new(exponent, YCSB_ITEMS), range: range.max(1) }
     }
 
-    /// The pick of operation `index`, in `0..n`. `n` is at least 1.
+    /// Pick number `index`, in `0..n`. `n` is at least 1.
     #[inline(always)]
     pub(crate) fn draw(&self, rng: &mut Rng, index: u64, n: u64) -> u64 {
         match self {
@@ -112,8 +114,9 @@ impl Distribution {
                 if is_hot { rng.below(hot) } else { hot + rng.below(n - hot) }
             }
             Self::Scrambled { ref zipf, range } => {
-                let hash = ycsb_hash(zipf.draw(rng, YCSB_ITEMS));
-                Some(hash % range).filter(|&row| row < n).unwrap_or(hash % n)
+                let mut hash = || ycsb_hash(zipf.draw(rng, YCSB_ITEMS));
+                let existing = (0..MAX_DRAWS).map(|_| hash() % range).find(|&row| row < n);
+                existing.unwrap_or_else(|| hash() % n)
             }
             Self::Sequential => index % n,
             // The remainder of an exponential is that exponential, cut off at `n`.

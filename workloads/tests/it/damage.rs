@@ -12,6 +12,9 @@ const FILES: &[&str] = &[
     "123e4567-e89b-12d3-a456-426614174000;1\n",
     "rows = 9\nrand-type = \"latest\"\norder = \"many-tails\"\n[mix]\nput = 1\nupdate = 2\ndelete = 1\n",
     "recordcount=9\nrequestdistribution=exponential\nexponential.percentile=10\nscanproportion=1\n",
+    "recordcount=9fieldlength=1\nfield_len_dist=ratio\nmidsize=9\nmidproportion=1\n[a]\ndeleteproportion=1\n",
+    "INSERT 1\nREAD t user2\nINSERT 3\n",
+    "id,n\n1,2\nTotal,2\n",
 ];
 
 const INSERTS: &[&str] = &[

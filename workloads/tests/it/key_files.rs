@@ -1,6 +1,6 @@
 //! `--keys`, on files as people have them.
 
-use smo_workloads::{Error, Plan, Setting, Spec, Workload};
+use smo_workloads::{Error, KeyFormat, Plan, Setting, Spec, Workload};
 
 use crate::model;
 use crate::support::{as_saved, assert_refused, build, ops, spec, with_file};
@@ -145,4 +145,71 @@ fn keys_that_outgrow_memory_are_refused() {
         let spec = spec("keys", |spec| spec.keys = Some(path.into()));
         assert_refused(Plan::new(&spec, &setting), "100 B is available");
     });
+}
+
+#[test]
+fn binary_keys_with_no_count_are_read_by_their_type() {
+    let uncounted = |keys: &[u64], width| sosd(0, keys, width).split_off(8);
+    let as_type = |bytes: &[u8], format| {
+        let workload = read("keys.bin", bytes, |spec| spec.key_format = Some(format))?;
+        Ok::<_, Error>(ops(&workload).map(|op| op.key).collect::<Vec<_>>())
+    };
+    let wide = uncounted(&[9, 1, 1 << 40], 8);
+    assert_eq!(as_type(&wide, KeyFormat::U64).unwrap(), [9, 1, 1 << 40]);
+    assert_eq!(as_type(&uncounted(&[9, 1, 4], 4), KeyFormat::U32).unwrap(), [9, 1, 4]);
+    for (bytes, format) in [
+        (uncounted(&[-5, -1, 0, 3].map(i64::cast_unsigned), 8), KeyFormat::I64),
+        (uncounted(&[-5, -1, 0, 3].map(i64::cast_unsigned), 4), KeyFormat::I32),
+        (uncounted(&[-5.5, -0.1, 0.0, 3.0].map(f64::to_bits), 8), KeyFormat::F64),
+    ] {
+        assert!(as_type(&bytes, format).unwrap().is_sorted_by(|a, b| a < b), "{format:?}");
+    }
+    let named = read("keys-u64.bin", &wide, |_| {}).unwrap();
+    assert!(named.events() == 3 && named.warnings()[0].contains("read as u64"));
+
+    assert_refused(
+        read("keys.bin", &wide, |_| {}),
+        "no count in front, give its type: --key-format",
+    );
+    assert_refused(read("keys_uint64", &wide, |_| {}), "--key-format");
+    assert_refused(as_type(&wide[..20], KeyFormat::U64), "ends inside key 3");
+    assert_refused(as_type(b"123\n456\n", KeyFormat::U64), "this is text");
+    assert_refused(as_type(&[0xff; 8], KeyFormat::F64), "key 1: NaN");
+}
+
+#[test]
+fn a_trace_gives_the_keys_of_its_inserts() {
+    let basic = "***** properties *****\n\"recordcount\"=\"3\"\n*****\n\
+        INSERT usertable user30 [ field0=a,\"b ]\nINSERT usertable user1000 [ field0=\" ]\n\
+        INSERT usertable user2 [ ]\n[OVERALL], RunTime(ms), 9\n";
+    let mixed = "INSERT 30\nREAD 30\ninsert\t1000\nSCAN 30 7\nUPDATE 5\nINSERT 2\n";
+    for text in ["INSERT 30\nINSERT 1000\nINSERT 2\n", basic, mixed] {
+        for bytes in as_saved(text) {
+            assert_eq!(keys(bytes, None).unwrap(), [30, 1000, 2], "{text:?}");
+        }
+    }
+    assert!(read("k", mixed, |_| {}).unwrap().warnings()[0].contains("3 other operations"));
+    assert_refused(keys("READ 1\nREAD 2\n", None), "has no INSERT");
+    assert_refused(keys("INSERT 1\nINSERT 2\nINSERT x\n", None), "line 3: `x` is not an integer");
+    assert_refused(keys("INSERT 1\nINSERT 2\n7\n", None), "line 3: `7` is no operation");
+}
+
+#[test]
+fn a_last_row_of_totals_is_skipped_with_a_warning() {
+    let long = format!("name,id\n{}Total,700\n", "a,7\n".repeat(100));
+    for (text, rows) in [
+        ("id,n\n30,1\n2,4\nTotal,5\n", 2),
+        ("id,n\n30,1\nTotal,1\n", 1),
+        ("name;id\na;30\nb;2\n\"Grand Total:\";32\n\n", 2),
+        ("id,name,n\n30,a,1\n2,b,4\n,TOTAL,5\n", 2),
+        ("30\n2\nTotal of 2 orders\n", 2),
+        (&long, 100),
+    ] {
+        let workload = read("k", text, |_| {}).unwrap();
+        assert_eq!(workload.events(), rows, "{text:?}");
+        assert!(workload.warnings().last().unwrap().contains("taken for totals"), "{text:?}");
+    }
+    assert_eq!(keys("film,id\nUp,30\nTotal Recall,2\n", None).unwrap(), [30, 2]);
+    assert_eq!(keys("kind,id\nsum,30\nsum,2\n", None).unwrap(), [30, 2]);
+    assert_refused(keys("1\nTotal\n2\n", None), "line 2");
 }

@@ -7,3 +7,4 @@ mod key_files;
 mod model;
 mod support;
 mod workload_files;
+mod ycsb_dialects;

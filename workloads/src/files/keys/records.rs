@@ -5,6 +5,7 @@ use std::path::Path;
 use smo_text::{Limits, Lines};
 
 use super::splitter::Splitter;
+use super::trace;
 use crate::error::Problem;
 
 const MAX_FILE_BYTES: u64 = 64 << 30;
@@ -32,6 +33,16 @@ impl Records {
         Ok(Self { lines, by_comma: Splitter::new(Some(',')) })
     }
 
+    /// The next `most` records, or all that are left.
+    pub(super) fn first(&mut self, most: usize) -> Result<Vec<Record>, Problem> {
+        let mut records = Vec::new();
+        let mut record = Record::default();
+        while records.len() < most && self.read(&mut record)? {
+            records.push(record.clone());
+        }
+        Ok(records)
+    }
+
     /// Overwrites `record` with the next one. Returns false at the end.
     pub(super) fn read(&mut self, record: &mut Record) -> Result<bool, Problem> {
         loop {
@@ -44,7 +55,9 @@ impl Records {
             }
         }
         // `mysql` and `psql`, which put bars between columns, print a quote as any other character.
-        let may_quote = record.text.contains('"') && !record.text.contains('|');
+        // So does YCSB, in the values of a trace.
+        let text = &record.text;
+        let may_quote = text.contains('"') && !text.contains('|') && !trace::is_operation(text);
         let mut open = may_quote && self.ends_in_open_quote(&record.text);
         while open {
             let line = self.lines.next_line()?.filter(|line| {

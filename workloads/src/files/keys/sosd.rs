@@ -1,11 +1,12 @@
 //! SOSD's key files: an 8-byte count, then that many keys of 4 or 8 bytes, all little-endian.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::BufReader;
 use std::path::Path;
 
 use smo_text::format::count;
 
+use super::binary::{MEND, read_word};
 use super::cell::Key;
 use super::collector::Collector;
 use crate::error::Problem;
@@ -14,16 +15,21 @@ const HEADER_BYTES: u64 = 8;
 
 /// The bytes in a key, if this is an SOSD file: its name says so, or its count fits its length.
 pub(super) fn key_width(path: &Path) -> Result<Option<usize>, Problem> {
-    let metadata = path.metadata()?;
-    // A pipe cannot be read twice, nor checked against its length.
-    if !metadata.is_file() {
-        return Ok(None);
-    }
     let name = path.to_string_lossy().to_lowercase();
     let name = name.trim_end_matches(".bin");
     let named = [("uint32", 4), ("uint64", 8)].into_iter().find(|(end, _)| name.ends_with(end));
-    if named.is_some() || metadata.len() <= HEADER_BYTES {
-        return Ok(named.map(|(_, width)| width));
+    match named {
+        Some((_, width)) if path.is_file() => Ok(Some(width)),
+        _ => counted_width(path),
+    }
+}
+
+/// The bytes in a key with which the file's count fits its length, if there are any.
+pub(super) fn counted_width(path: &Path) -> Result<Option<usize>, Problem> {
+    let metadata = path.metadata()?;
+    // A pipe cannot be read twice, nor checked against its length.
+    if !metadata.is_file() || metadata.len() <= HEADER_BYTES {
+        return Ok(None);
     }
     let keys = read_word(&mut File::open(path)?, 8)?;
     Ok([4, 8].into_iter().find(|&width| file_len(keys, width) == metadata.len().into()))
@@ -39,7 +45,8 @@ pub(super) fn read(path: &Path, width: usize, keys: &mut Collector) -> Result<()
     if file_len(stated, width) != len.into() {
         return Err(Problem::new(format!(
             "as an SOSD file it counts {} keys of {width} bytes, but its length of {} bytes \
-             holds {}; it is cut short or compressed, or its name ends in the wrong width",
+             holds {}; it is cut short or compressed, or its name ends in the wrong width; \
+             {MEND}",
             count(stated),
             count(len),
             count((len - HEADER_BYTES) / width as u64)
@@ -55,10 +62,4 @@ pub(super) fn read(path: &Path, width: usize, keys: &mut Collector) -> Result<()
 
 fn file_len(keys: u64, width: usize) -> u128 {
     u128::from(HEADER_BYTES) + u128::from(keys) * width as u128
-}
-
-fn read_word(source: &mut impl Read, width: usize) -> std::io::Result<u64> {
-    let mut bytes = [0; 8];
-    source.read_exact(&mut bytes[..width])?;
-    Ok(u64::from_le_bytes(bytes))
 }

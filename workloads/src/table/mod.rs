@@ -1,85 +1,20 @@
 //! Workloads of transactions on sysbench's table, whose ids run from 1 to its number of rows.
 
-use smo_text::format::count;
+mod mix;
 
+pub use mix::TableMix;
+use smo_text::format::count;
 use smo_text::require;
 
 use crate::error::Error;
 use crate::random::{Distribution, Permutation, Seed};
 use crate::spec::{MAX_COUNT, RandSpec, Setting, Spec};
-use crate::steady::{Length, Start, Steady};
 
 /// Ids and the indexed column have 32 bits, and `transfer` uses two ids for each row.
 const MAX_ROWS: u64 = 1_000_000_000;
+/// sysbench's ids are signed.
+const MAX_ID: u64 = i32::MAX as u64;
 const POINT_SELECTS: usize = 10;
-
-/// What a table workload's transactions are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TableMix {
-    /// sysbench's `oltp_read_write`.
-    ReadWrite,
-    /// sysbench's `oltp_read_only`.
-    ReadOnly,
-    /// One query through the secondary index.
-    IndexLookup,
-    /// Transfers and audits. It has [`Transfers`](crate::Transfers), and no [`Statement`]s.
-    Transfer,
-}
-
-impl TableMix {
-    /// Each mix with its name, and what it does in a line.
-    pub const ALL: [(Self, &str, &str); 4] = [
-        (
-            Self::ReadWrite,
-            "oltp-read-write",
-            "sysbench's transactions on a table: 14 selects, 2 updates, a delete and an insert",
-        ),
-        (Self::ReadOnly, "oltp-read-only", "the same transactions, with the selects alone"),
-        (
-            Self::IndexLookup,
-            "index-lookup",
-            "reads of --range rows through a table's secondary index",
-        ),
-        (Self::Transfer, "transfer", "transfers between accounts, and audits of their total"),
-    ];
-
-    /// The mix with this name, if there is one.
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().find(|it| smo_text::same_name(it.1, name)).map(|it| it.0)
-    }
-
-    /// Its name.
-    pub fn name(self) -> &'static str {
-        Self::ALL[self as usize].1
-    }
-
-    /// How it is measured unless the user gives a size.
-    pub fn steady(self) -> Steady {
-        let start = Start::Table { rows: 100_000, record_cap: None };
-        let usual = Steady {
-            start,
-            warmup: 4_000,
-            simulated: Length::InAll(20_000),
-            native: 20_000,
-            batch: 2,
-        };
-        match self {
-            Self::ReadWrite | Self::ReadOnly => usual,
-            Self::IndexLookup => Steady { native: 50_000, ..usual },
-            // Transfers are to meet, so the accounts are few.
-            Self::Transfer => {
-                let start = Start::Table { rows: 1000, record_cap: Some(16) };
-                Steady {
-                    start,
-                    warmup: 10_000,
-                    simulated: Length::InAll(50_000),
-                    native: 100_000,
-                    ..usual
-                }
-            }
-        }
-    }
-}
 
 /// What is done with the rows of a range of ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,6 +44,8 @@ pub enum Statement {
     UpdateText(u32),
     /// `DELETE WHERE id = ?`, and then an `INSERT` of that id with this `k`.
     Replace(u32, u32),
+    /// `INSERT` of a new id with this `k`.
+    Insert(u32, u32),
 }
 
 /// A table's first rows, and the statements of each transaction, as pure functions of the seed.
@@ -118,6 +55,7 @@ pub struct TableWorkload {
     mix: TableMix,
     rows: u32,
     events: u64,
+    max_events: u64,
     range: u32,
     shuffle: Permutation,
     distribution: Distribution,
@@ -138,26 +76,35 @@ impl TableWorkload {
             (TableMix::Transfer, false) => (1000, 100_000, 2),
             (TableMix::Transfer, true) => (1000, 20_000, 2),
             (TableMix::IndexLookup, false) => (100_000, 50_000, 1),
+            (TableMix::Insert, _) => (100_000, 20_000, 0),
             _ => (100_000, 20_000, 1),
         };
         let rows = spec.rows.unwrap_or(rows);
         let events = spec.events.unwrap_or(events);
+        let is_growing = mix == TableMix::Insert;
+        let max_events = if is_growing { MAX_ID.saturating_sub(rows) } else { MAX_COUNT };
         for (flag, value, least, most) in
-            [("--rows", rows, least, MAX_ROWS), ("--events", events, 1, MAX_COUNT)]
+            [("--rows", rows, least, MAX_ROWS), ("--events", events, 1, max_events)]
         {
             let given = count(value);
             let limit = count(most);
             let is_within = (least..=most).contains(&value);
             require!(is_within, "{flag} must be {least} to {limit} for {name}, not {given}");
         }
+        require!(
+            !is_growing || events + setting.warmup_events <= max_events,
+            "{name} has ids for {} inserts; lower --warmup-events or --events",
+            count(max_events)
+        );
         let seed = Seed::new(spec.seed);
         Ok(Self {
             spec: Spec { rows: Some(rows), events: Some(events), ..spec.clone() },
-            shuffle: Permutation::new(rows, seed.next().next()),
-            distribution: Distribution::new(&spec.rand, rows)?,
+            shuffle: Permutation::new(rows.max(1), seed.next().next()),
+            distribution: Distribution::new(&spec.rand, rows.max(1))?,
             rows: rows as u32,
             mix,
             events,
+            max_events,
             range,
             seed,
         })
@@ -173,9 +120,20 @@ impl TableWorkload {
         self.mix
     }
 
-    /// The rows in the table, before and after every transaction.
+    /// The rows that are loaded.
     pub fn rows(&self) -> u32 {
         self.rows
+    }
+
+    /// The rows in the table after this many transactions.
+    pub fn rows_after(&self, events: u64) -> u64 {
+        let inserts = if self.mix == TableMix::Insert { events.min(self.max_events) } else { 0 };
+        u64::from(self.rows) + inserts
+    }
+
+    /// How many transactions there are. Even a timed run must stop here.
+    pub fn max_events(&self) -> u64 {
+        self.max_events
     }
 
     /// The transactions to run.
@@ -183,7 +141,7 @@ impl TableWorkload {
         self.events
     }
 
-    /// Every id, in ascending order or in a random one.
+    /// Every loaded id, in ascending order or in a random one.
     pub fn ids(&self, shuffled: bool) -> impl Iterator<Item = u32> + Clone {
         (0..self.rows)
             .map(move |at| 1 + if shuffled { self.shuffle.at(at.into()) as u32 } else { at })
@@ -198,10 +156,17 @@ impl TableWorkload {
     pub fn statements(&self, event: u64, statements: &mut Vec<Statement>) {
         use RangeQuery::{Distinct, Order, Simple, Sum};
         let mut rng = self.seed.stream(event);
-        let mut id = || 1 + self.distribution.draw(&mut rng, event, self.rows.into()) as u32;
+        let ids = self.rows.max(1).into();
+        let mut id = || 1 + self.distribution.draw(&mut rng, event, ids) as u32;
         statements.clear();
-        if self.mix == TableMix::IndexLookup {
-            statements.push(Statement::Lookup(id(), self.range));
+        match self.mix {
+            TableMix::IndexLookup => statements.push(Statement::Lookup(id(), self.range)),
+            TableMix::PointSelect => statements.push(Statement::Point(id())),
+            TableMix::UpdateNonIndex => statements.push(Statement::UpdateText(id())),
+            TableMix::Insert => {
+                statements.push(Statement::Insert(self.rows_after(event + 1) as u32, id()));
+            }
+            _ => {}
         }
         if matches!(self.mix, TableMix::ReadOnly | TableMix::ReadWrite) {
             statements.extend((0..POINT_SELECTS).map(|_| Statement::Point(id())));
@@ -210,7 +175,7 @@ impl TableWorkload {
                 Statement::Range(query, first, first + self.range - 1)
             }));
         }
-        if self.mix == TableMix::ReadWrite {
+        if matches!(self.mix, TableMix::WriteOnly | TableMix::ReadWrite) {
             statements.push(Statement::UpdateIndexed(id()));
             statements.push(Statement::UpdateText(id()));
             statements.push(Statement::Replace(id(), id()));

@@ -1,0 +1,23 @@
+//! The row of totals that a spreadsheet or a report puts under its table.
+
+use super::records::DELIMITERS;
+
+const LABELS: [&str; 8] =
+    ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale"];
+
+/// Whether the row's first filled cell is such a label and no more. `Total Recall` is a name.
+pub(super) fn is_labelled(row: &str) -> bool {
+    let first = row.split(DELIMITERS).find(|cell| cell.contains(char::is_alphanumeric));
+    first.is_some_and(|cell| LABELS.contains(&words(cell).join(" ").as_str()))
+}
+
+/// Whether any word is such a label, as in `Total of 3 orders`. That is enough in a row with no key.
+pub(super) fn is_mentioned(row: &str) -> bool {
+    row.split(DELIMITERS).flat_map(words).any(|word| LABELS.contains(&word.as_str()))
+}
+
+/// In lower case, without figures and punctuation.
+fn words(cell: &str) -> Vec<String> {
+    let words = cell.split_whitespace().filter(|word| word.contains(char::is_alphabetic));
+    words.map(|word| word.trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase()).collect()
+}
