@@ -5,11 +5,12 @@ mod commands;
 mod flags;
 mod like;
 mod series;
+mod sysbench;
+mod usage;
 
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::Parser;
 use smo_protocols::Protocols;
 
 use crate::error::Error;
@@ -20,7 +21,7 @@ use crate::run::interrupt;
 const GRACE: Duration = Duration::from_secs(3);
 
 pub(crate) fn main(protocols: &Protocols) -> ExitCode {
-    let cli = commands::Cli::parse();
+    let cli = usage::read();
     interrupt::on_abort(console::fail);
     // This holds too for a job that a script started with SIGINT ignored.
     _ = ctrlc::set_handler(|| {
@@ -28,6 +29,6 @@ pub(crate) fn main(protocols: &Protocols) -> ExitCode {
         std::thread::sleep(GRACE);
         interrupt::abort(&Error::Interrupted);
     });
-    let ending = cli.execute(protocols).inspect_err(console::fail);
+    let ending = cli.and_then(|cli| cli.execute(protocols)).inspect_err(console::fail);
     ending.map_or_else(|error| error.exit_code(), |()| 0).into()
 }

@@ -7,6 +7,7 @@ use smo_text::format::{bytes, count, nanos, number, percent, plural};
 use super::table_report;
 use crate::run::counters::{Counted, Counter, Gauge};
 use crate::run::driver::IntervalReport;
+use crate::run::settings::Percentiles;
 
 /// The report of `bench run`.
 pub(crate) fn text(result: &RunResult) -> String {
@@ -35,16 +36,15 @@ pub(crate) fn line(label: &str, text: &str) -> String {
 }
 
 /// A line of `--report-interval`.
-pub(crate) fn interval(interval: &IntervalReport, percentiles: &[f64]) -> String {
-    let IntervalReport { start_ns, end_ns, ref latencies, simulated } = *interval;
+pub(crate) fn interval(interval: &IntervalReport, percentiles: &Percentiles) -> String {
+    let IntervalReport { start_ns, end_ns, ref latencies, simulated, .. } = *interval;
     let mark = if simulated { " simulated" } else { "" };
     let when = format!("[ {}{mark} ]", nanos(end_ns as f64));
     if latencies.events() == 0 {
         return format!("{when} no transaction completed");
     }
     let tps = latencies.events() as f64 * 1e9 / end_ns.saturating_sub(start_ns).max(1) as f64;
-    let percentiles = if percentiles.is_empty() { &[95.0] } else { percentiles };
-    let figures = percentiles.iter().map(|&at| (at, latencies.at(at)));
+    let figures = percentiles.or(&[95.0]).iter().map(|&at| (at, latencies.at(at)));
     format!("{when} TPS {}   {}", number(tps), tail(figures, latencies.summary().max))
 }
 
@@ -84,9 +84,9 @@ fn latency(result: &RunResult) -> String {
         return "none: no transaction completed. Raise --time or --rate.".into();
     }
     let latency = result.latency_ns;
-    let figures = match result.percentiles.as_slice() {
-        [] => vec![(50.0, latency.p50), (95.0, latency.p95), (99.0, latency.p99)],
-        asked => asked.iter().map(|at| (at.percentile, at.ns)).collect(),
+    let figures = match Percentiles::of(result) {
+        Percentiles::Usual => vec![(50.0, latency.p50), (95.0, latency.p95), (99.0, latency.p99)],
+        _ => result.percentiles.iter().map(|at| (at.percentile, at.ns)).collect(),
     };
     format!("avg {}   {}", nanos(latency.avg as f64), tail(figures, latency.max))
 }

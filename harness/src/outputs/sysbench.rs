@@ -5,6 +5,7 @@ use smo_results::{RunResult, Setting, printable};
 use crate::run::counters::{Counted, Counter};
 use crate::run::driver::IntervalReport;
 use crate::run::measure::Outcome;
+use crate::run::settings::Percentiles;
 
 const NS_PER_MS: f64 = 1e6;
 const NS_PER_S: f64 = 1e9;
@@ -28,16 +29,13 @@ impl Queries {
 
 pub(crate) fn report(outcome: &Outcome) -> String {
     let result = &outcome.result;
-    let mut percentiles: Vec<f64> = result.percentiles.iter().map(|it| it.percentile).collect();
-    if percentiles.is_empty() {
-        percentiles.push(95.0);
-    }
-    let mut intervals: String =
-        outcome.intervals.iter().map(|it| interval(result, it, &percentiles)).collect();
+    let percentiles = Percentiles::of(result);
+    let percentiles = percentiles.or(&[95.0]);
+    let mut intervals = intervals(outcome, percentiles);
     if !intervals.is_empty() {
         intervals.push('\n');
     }
-    let latency = latency(outcome, &percentiles);
+    let latency = latency(outcome, percentiles);
     let fairness = fairness(&outcome.workers);
     format!("{}\n{intervals}{}\n{latency}\n{fairness}", heading(result), statistics(result))
 }
@@ -61,23 +59,45 @@ fn heading(result: &RunResult) -> String {
     )
 }
 
+/// As in sysbench, an interval that the run's end cut short has no line.
+fn intervals(outcome: &Outcome, percentiles: &[f64]) -> String {
+    let result = &outcome.result;
+    let number = |name| result.config.settings.get(name).and_then(Setting::as_number);
+    let width_ns = (number("report_interval").unwrap_or_default() * NS_PER_S).round() as u64;
+    let mut events_left = number("events").map_or(u64::MAX, |events| events as u64);
+    let mut text = String::new();
+    for it in outcome.intervals.iter().filter(|it| it.start_ns + width_ns <= it.end_ns) {
+        // The last interval ends with the last transaction, but scripts expect a round time.
+        let end = format!("{:.6}", (it.start_ns + width_ns) as f64 / NS_PER_S);
+        let stamp = format!("[ {}s ]", end.trim_end_matches('0').trim_end_matches('.'));
+        text += &format!("{stamp} {}\n", interval(result, it, percentiles));
+        events_left = events_left.saturating_sub(it.latencies.events());
+        if let Some(rate) = result.offered_tps {
+            let concurrency = it.in_service.transactions;
+            let waiting = it.in_service.waiting(result.config.threads.into(), rate);
+            let length = waiting.min(events_left.saturating_sub(concurrency));
+            text += &format!("{stamp} queue length: {length}, concurrency: {concurrency}\n");
+        }
+    }
+    text
+}
+
 /// Queries are not counted by interval, so each interval gets the whole run's mix.
 fn interval(result: &RunResult, interval: &IntervalReport, percentiles: &[f64]) -> String {
-    let IntervalReport { start_ns, end_ns, ref latencies, simulated } = *interval;
+    let IntervalReport { start_ns, end_ns, ref latencies, simulated, .. } = *interval;
     let tps = latencies.events() as f64 * NS_PER_S / end_ns.saturating_sub(start_ns).max(1) as f64;
     let Queries { reads, writes } = Queries::of(result);
     let [reads, writes] = [reads, writes].map(|n| tps * n as f64 / result.events.max(1) as f64);
     let latency = |&at: &f64| format!("lat (ms,{at}%): {} ", millis(latencies.at(at) as f64));
-    // The last interval ends with the last transaction, but scripts expect a round time.
-    let width = result.config.settings.get("report_interval").and_then(Setting::as_number);
-    let end = format!("{:.6}", start_ns as f64 / NS_PER_S + width.unwrap_or_default());
+    let latencies = match percentiles {
+        [] => "lat (ms,0%): 0.00 ".to_owned(),
+        _ => percentiles.iter().map(latency).collect(),
+    };
     format!(
-        "[ {}s ] thds: {} tps: {tps:.2} qps: {:.2} (r/w/o: {reads:.2}/{writes:.2}/0.00) \
-         {}err/s: 0.00 reconn/s: 0.00{}\n",
-        end.trim_end_matches('0').trim_end_matches('.'),
+        "thds: {} tps: {tps:.2} qps: {:.2} (r/w/o: {reads:.2}/{writes:.2}/0.00) \
+         {latencies}err/s: 0.00 reconn/s: 0.00{}",
         result.config.threads,
         reads + writes,
-        percentiles.iter().map(latency).collect::<String>(),
         if simulated { " (simulated)" } else { "" }
     )
 }
@@ -120,6 +140,9 @@ fn latency(outcome: &Outcome, percentiles: &[f64]) -> String {
     }
     for &at in percentiles {
         text += &line(&format!("{at}th percentile"), outcome.latencies.at(at) as f64);
+    }
+    if percentiles.is_empty() {
+        text += "         percentile stats:               disabled\n";
     }
     text + &line("sum", outcome.latencies.sum_ns as f64)
 }

@@ -18,6 +18,7 @@ mod simulator;
 mod steady;
 mod support;
 mod sweeps;
+mod sysbench;
 mod tables;
 mod timing;
 mod verify;

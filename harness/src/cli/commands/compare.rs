@@ -9,6 +9,7 @@ use smo_results::{CompareError, Comparison, Metric, Verdict};
 use smo_text::{flags, require};
 
 use crate::cli::flags::{Format, Grid};
+use crate::cli::sysbench;
 use crate::error::{Error, Result};
 use crate::outputs::{console, stored};
 use crate::studies::builds::{self, Build, Method, Sides};
@@ -150,7 +151,10 @@ fn for_counting(grid: Grid) -> Result<Grid> {
 fn measure(args: &Args, protocols: &Protocols) -> Result<Sides> {
     let BuildFlags { rounds, out, sweep, .. } = &args.builds;
     let command = clap::Command::new("bench compare --builds BASE NEW --").no_binary_name(true);
-    let grid = Grid::from_arg_matches(&Grid::augment_args(command).get_matches_from(sweep));
+    let matches = Grid::augment_args(command)
+        .try_get_matches_from(sysbench::hyphenated(sweep))
+        .map_err(|error| sysbench::explain(&error).unwrap_or_else(|| error.exit()))?;
+    let grid = Grid::from_arg_matches(&matches);
     let mut grid = grid.map_err(Error::input)?.or_everything(protocols);
     require!(!grid.has("repeat"), "each process makes one repeat; give --rounds before the `--`");
     let method = if args.counts() {

@@ -19,7 +19,9 @@ pub(crate) struct Args {
 
 pub(crate) fn execute(args: &Args, protocols: &Protocols) -> Result<()> {
     let protocols: Vec<_> = protocols.iter().map(|choice| choice.info().name).collect();
-    let workloads: Vec<_> = smo_workloads::builtins().iter().map(|it| it.name).collect();
+    let on_trees = smo_workloads::builtins().iter().map(|it| it.name);
+    let on_tables = smo_workloads::TableMix::ALL.map(|(_, name, _)| name);
+    let workloads: Vec<_> = on_trees.chain(on_tables).collect();
     // These flags take options, lists and files too, so only the script is told their names.
     let offer_names = |arg: Arg| match arg.get_long() {
         Some("protocol") => arg.value_parser(PossibleValuesParser::new(protocols.clone())),

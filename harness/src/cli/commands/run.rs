@@ -17,6 +17,7 @@ use crate::run::driver::IntervalReport;
 use crate::run::instructions::Counter;
 use crate::run::interrupt;
 use crate::run::measure::{Outcome, Progress, Watch};
+use crate::run::settings::Percentiles;
 use crate::studies::repeats::Repeats;
 
 /// The progress bar's steps in one repeat.
@@ -123,7 +124,7 @@ struct Screen {
     repeat: u32,
     repeats: u32,
     format: Format,
-    percentiles: Vec<f64>,
+    percentiles: Percentiles,
 }
 
 impl Watch for Screen {

@@ -12,6 +12,7 @@ use crate::run::settings::{MAX_THREADS, Pin, Placement, Platform};
 pub(crate) struct MachineFlags {
     /// Workers, 1 to 1,024 [default: one a core]
     #[arg(long, value_name = "N", value_parser = flags::count_in::<usize>(1..=MAX_THREADS as u64))]
+    #[arg(alias = "num-threads")]
     pub(crate) threads: Option<usize>,
     /// How threads wait for a latch
     #[arg(long, default_value = "park", value_parser = flags::named::<Wait>("way to wait"))]

@@ -4,7 +4,7 @@ use smo_text::{flags, format, require};
 use smo_workloads::MAX_COUNT;
 
 use crate::error::Result;
-use crate::run::settings::{MAX_INTERVALS, Timing, Warmup};
+use crate::run::settings::{MAX_INTERVALS, Percentiles, Timing, Warmup};
 
 /// Ends a run that gives `--rate` but no length, as sysbench's default does.
 const RATE_TIME_NS: u64 = 10_000_000_000;
@@ -14,6 +14,7 @@ const RATE_TIME_NS: u64 = 10_000_000_000;
 pub(crate) struct TimingFlags {
     /// Stop after this long, such as 10 or 20ms
     #[arg(long, value_name = "SECONDS", value_parser = flags::duration_ns)]
+    #[arg(alias = "max-time")]
     pub(super) time: Option<u64>,
     /// Run this many transactions before measuring [default: by workload in a steady run, else 0]
     #[arg(long, value_name = "N", value_parser = flags::count_in::<u64>(0..=MAX_COUNT))]
@@ -23,6 +24,7 @@ pub(crate) struct TimingFlags {
     warmup_time: Option<u64>,
     /// Offer this many transactions a second, at random times; latency counts from those times
     #[arg(long, value_name = "TPS", value_parser = flags::count_in::<u64>(0..=1_000_000_000))]
+    #[arg(alias = "tx-rate")]
     rate: Option<u64>,
     /// Operations that a worker takes from the shared counter at a time [default: by workload in a steady run, else 1]
     #[arg(long, value_name = "N", value_parser = flags::count_in::<u64>(1..=65_536))]
@@ -33,7 +35,7 @@ pub(crate) struct TimingFlags {
     /// Print throughput and latency this often
     #[arg(long, value_name = "SECONDS", value_parser = flags::duration_ns)]
     report_interval: Option<u64>,
-    /// Latency percentiles to report, such as 95,99.99 [default: 50,95,99]
+    /// Latency percentiles to report, such as 95,99.99, or 0 for none [default: 50,95,99]
     #[arg(long, value_name = "P", value_delimiter = ',', value_parser = flags::percent)]
     percentile: Vec<f64>,
 }
@@ -69,17 +71,13 @@ impl TimingFlags {
         let timed_warmup = on(self.warmup_time).map(|ns| Warmup::Time { ns });
         // Either flag's 0 turns off the warm-up that a steady run would have.
         let counted_warmup = self.warmup_events.or(self.warmup_time).map(Warmup::Events);
-        let mut percentiles = self.percentile.clone();
-        percentiles.retain(|&percentile| percentile > 0.0);
-        percentiles.sort_by(f64::total_cmp);
-        percentiles.dedup();
         Ok(Timing {
             time_ns,
             warmup: timed_warmup.or(counted_warmup),
             rate,
             batch: self.batch,
             interval_ns,
-            percentiles,
+            percentiles: Percentiles::new(&self.percentile),
             open_ended: time_ns.is_some() && !is_counted,
         })
     }

@@ -53,6 +53,12 @@ impl TreeFlags {
             let names: Vec<_> = known.iter().map(|choice| choice.info().name).collect();
             return Err(Error::Input(format!("give --protocol, one of {}", names.join(", "))));
         };
+        require!(
+            !text.contains(','),
+            "a run has one protocol, and `:` goes between its options; to measure several, use \
+             `bench sweep --protocol {}`",
+            smo_results::printable(text)
+        );
         Ok(known.parse(text)?)
     }
 

@@ -4,9 +4,11 @@
 //! interval is complete once every worker has moved past it.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::recorder::Latencies;
+use super::service::InService;
 use crate::run::settings::MAX_INTERVALS;
 
 const DIGITS: u8 = 2;
@@ -19,6 +21,8 @@ pub(crate) struct IntervalReport {
     pub(crate) latencies: Latencies,
     /// Whether the times are virtual.
     pub(crate) simulated: bool,
+    /// At its end, under `--rate`.
+    pub(crate) in_service: InService,
 }
 
 /// The intervals of one run.
@@ -30,10 +34,12 @@ pub(crate) struct Intervals {
     state: Mutex<State>,
 }
 
+#[derive(Default)]
 struct State {
     /// The interval that each worker is in.
     positions: Vec<u64>,
     open: BTreeMap<u64, Latencies>,
+    in_service: BTreeMap<u64, InService>,
     reports: Vec<IntervalReport>,
 }
 
@@ -46,7 +52,7 @@ impl Intervals {
         simulated: bool,
     ) -> Self {
         let most = time_ns.map_or(MAX_INTERVALS, |ns| ns.div_ceil(width_ns));
-        let state = State { positions: vec![0; workers], open: BTreeMap::new(), reports: vec![] };
+        let state = State { positions: vec![0; workers], ..State::default() };
         Self { width_ns, most, simulated, state: Mutex::new(state) }
     }
 
@@ -89,7 +95,8 @@ impl Intervals {
         let latencies = state.open.remove(&index).unwrap_or_else(|| Latencies::new(DIGITS));
         let start_ns = index * self.width_ns;
         let simulated = self.simulated;
-        IntervalReport { start_ns, end_ns, latencies, simulated }
+        let in_service = state.in_service.remove(&index).unwrap_or_default();
+        IntervalReport { start_ns, end_ns, latencies, simulated, in_service }
     }
 }
 
@@ -116,6 +123,16 @@ impl<'a> OpenInterval<'a> {
             self.hand_in((at_ns / width_ns).min(last));
         }
         due
+    }
+
+    /// Notes an arrival of `due_ns` in each interval that ended while it was `served`. This comes
+    /// before the worker advances, after which those intervals may be closed.
+    pub(super) fn note_service(&self, due_ns: u64, served: Range<u64>) {
+        let Intervals { width_ns, most, .. } = *self.intervals;
+        for index in served.start / width_ns..(served.end / width_ns).min(most) {
+            let age_ns = ((index + 1) * width_ns).saturating_sub(due_ns);
+            self.intervals.state().in_service.entry(index).or_default().add(age_ns);
+        }
     }
 
     /// Hands in the rest, when the worker is done.

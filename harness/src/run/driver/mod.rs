@@ -10,6 +10,7 @@ mod pace;
 mod phase;
 mod recorder;
 mod rehearsal;
+mod service;
 mod shared;
 mod transactions;
 mod worker;

@@ -269,7 +269,11 @@ impl<'a, 'd, R: Runtime, T: Transactions<R>> WorkerLoop<'a, 'd, R, T> {
             log.commit(cx)?;
         }
         cx.complete();
-        self.now_ns = cx.now_ns();
+        let since_ns = std::mem::replace(&mut self.now_ns, cx.now_ns());
+        if let (Some(due_ns), Some(interval)) = (due_ns, &self.bounds.interval) {
+            let in_phase = |ns: u64| ns.saturating_sub(self.start_ns);
+            interval.note_service(in_phase(due_ns), in_phase(since_ns)..in_phase(self.now_ns));
+        }
         if self.bounds.measured {
             self.record(self.now_ns.saturating_sub(began_ns));
         }

@@ -6,7 +6,7 @@ mod table;
 
 pub(crate) use outline::{Loaded, Outline, tree_shape};
 pub(crate) use rows::{RowJob, RowTree};
-use smo_workloads::TableMix;
+use smo_workloads::{TableMix, sysbench_refusal};
 pub(crate) use table::{LoadedTable, TableJob};
 
 use super::settings::Settings;
@@ -23,14 +23,15 @@ pub(crate) enum Job {
 
 impl Job {
     pub(crate) fn new(settings: &Settings) -> Result<Self> {
-        let mix = settings.workload.workload.as_deref().and_then(TableMix::named);
-        match (mix, settings.table.given()) {
+        let name = settings.workload.workload.as_deref();
+        match (name.and_then(TableMix::named), settings.table.given()) {
             (Some(mix), _) => TableJob::new(mix, settings).map(Self::Table),
             (None, None) => RowJob::new(settings).map(Self::Rows),
-            (None, Some(flag)) => Err(Error::Input(format!(
-                "{flag} is for tables; give --workload, one of {}",
-                TableMix::ALL.map(|(_, name, _)| name).join(", ")
-            ))),
+            (None, Some(flag)) => {
+                let tables = TableMix::ALL.map(|(_, name, _)| name).join(", ");
+                let misplaced = format!("{flag} is for tables; give --workload, one of {tables}");
+                Err(Error::Input(name.and_then(sysbench_refusal).unwrap_or(misplaced)))
+            }
         }
     }
 }

@@ -48,7 +48,7 @@ impl Outcome {
         result.thread_ns = timed.elapsed_ns * config.threads as u64;
         result.stolen_ns = timed.stolen_ns;
         result.latency_ns = all.latencies.summary();
-        result.percentiles = percentiles(&config.settings.timing.percentiles);
+        result.percentiles = percentiles(config.settings.timing.percentiles.or(&[]));
         result.latency_curve = percentiles(&CURVE_PERCENTILES);
         let early = timed.workers.iter().map(|worker| worker.headway.by(timed.elapsed_ns / 2));
         steadiness::note_drift(early.sum(), &mut result);

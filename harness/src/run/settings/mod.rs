@@ -2,6 +2,7 @@
 
 mod durability;
 mod fill;
+mod percentiles;
 mod placement;
 mod platform;
 mod pool_size;
@@ -9,6 +10,7 @@ mod timing;
 
 pub(crate) use durability::Durability;
 pub(crate) use fill::Fill;
+pub(crate) use percentiles::Percentiles;
 pub(crate) use placement::{Pin, Placement};
 pub(crate) use platform::Platform;
 pub(crate) use pool_size::PoolSize;

@@ -2,6 +2,8 @@
 
 use smo_results::RunConfig;
 
+use super::Percentiles;
+
 /// The most intervals in a run. The last one takes in whatever follows.
 pub(crate) const MAX_INTERVALS: u64 = 10_000;
 
@@ -14,8 +16,7 @@ pub(crate) struct Timing {
     pub(crate) rate: Option<u64>,
     pub(crate) batch: Option<u64>,
     pub(crate) interval_ns: Option<u64>,
-    /// Those asked for, ascending.
-    pub(crate) percentiles: Vec<f64>,
+    pub(crate) percentiles: Percentiles,
     /// Whether the clock alone ends the run, and no count of events.
     pub(crate) open_ended: bool,
 }
@@ -63,9 +64,7 @@ impl Timing {
         if let Some(rate) = self.rate {
             record.set("rate", rate);
         }
-        if !self.percentiles.is_empty() {
-            record.set("percentile", self.percentiles.clone());
-        }
+        self.percentiles.record(record);
     }
 }
 

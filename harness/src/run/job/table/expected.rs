@@ -49,6 +49,7 @@ impl Expected {
                         let fate = &mut fates[id as usize - 1];
                         fate.k = fate.k.map(|k| k.wrapping_add(1));
                     }
+                    Statement::Insert(_, k) => fates.push(Fate { k: Some(k), rewrites: 0 }),
                     Statement::UpdateText(id) | Statement::Replace(id, _) => {
                         let fate = &mut fates[id as usize - 1];
                         fate.k = fate.k.filter(|_| statement == Statement::UpdateText(id));

@@ -10,7 +10,7 @@ use smo_results::RunConfig;
 use smo_store::Shape;
 use smo_tables::Options;
 use smo_text::{name_of, require};
-use smo_workloads::{MAX_COUNT, TableMix, TableWorkload};
+use smo_workloads::{TableMix, TableWorkload};
 
 use super::outline::{Outline, record_spec, spec_and_setting};
 use crate::error::Result;
@@ -29,7 +29,8 @@ pub(crate) struct TableJob {
     clustered: Shape,
     range: u32,
     load: Load,
-    pages: u64,
+    /// Of each tree: the records that a leaf holds, and that a page above does.
+    capacities: Vec<[usize; 2]>,
 }
 
 impl TableJob {
@@ -54,16 +55,13 @@ impl TableJob {
         let mut options = Options::new(gpp.unwrap_or_default(), mvcc.unwrap_or_default());
         options.layout = tree.layout;
         options.record_cap = tree.record_cap;
-        let mut pages = 0;
+        let mut capacities = Vec::new();
         for shape in options.shapes(tree.page_size).map(|shape| protocol.shape(shape)) {
             options.layout.check(&shape)?;
-            let [per_leaf, fan_out] = tree.capacities(&shape).map(|records| records as u64);
-            // Every page is taken to be half full.
-            let leaves = (2 * u64::from(workload.rows())).div_ceil(per_leaf);
-            pages += leaves + leaves.div_ceil((fan_out / 2).max(2) - 1);
+            capacities.push(tree.capacities(&shape));
         }
         let [clustered, _] = options.shapes(tree.page_size);
-        Ok(Self { workload, options, clustered, range, load: load.unwrap_or_default(), pages })
+        Ok(Self { workload, options, clustered, range, load: load.unwrap_or_default(), capacities })
     }
 }
 
@@ -91,11 +89,11 @@ impl Outline for TableJob {
     }
 
     fn max_events(&self) -> u64 {
-        MAX_COUNT
+        self.workload.max_events()
     }
 
     fn writes(&self) -> bool {
-        matches!(self.workload.mix(), TableMix::ReadWrite | TableMix::Transfer)
+        self.workload.mix().writes()
     }
 
     fn shape(&self) -> Shape {
@@ -106,15 +104,21 @@ impl Outline for TableJob {
         2
     }
 
-    fn pages(&self, _events: u64) -> u64 {
-        self.pages
+    fn pages(&self, events: u64) -> u64 {
+        let rows = self.workload.rows_after(events).max(1);
+        // Every page is taken to be half full.
+        let pages = |&[per_leaf, fan_out]: &[usize; 2]| {
+            let leaves = (2 * rows).div_ceil(per_leaf as u64);
+            leaves + leaves.div_ceil((fan_out as u64 / 2).max(2) - 1)
+        };
+        self.capacities.iter().map(pages).sum()
     }
 
     fn least_loaded_pages(&self) -> u64 {
-        self.pages / 2
+        self.pages(0) / 2
     }
 
-    fn memory_bytes(&self, _events: u64) -> u64 {
-        u64::from(self.workload.rows()) * CHECKER_BYTES + UNDO_BYTES
+    fn memory_bytes(&self, events: u64) -> u64 {
+        self.workload.rows_after(events) * CHECKER_BYTES + UNDO_BYTES
     }
 }

@@ -91,6 +91,10 @@ pub(super) fn execute<R: Runtime>(
             answers.puts += 1;
             transaction.update(id, |row| *row = rewritten(row, row.k))?;
         }
+        Statement::Insert(id, k) => {
+            answers.puts += 1;
+            transaction.insert(row(id, k, 0))?;
+        }
         Statement::Replace(id, k) => {
             answers.deletes += 1;
             answers.puts += 1;
