@@ -59,6 +59,11 @@ impl Plan {
         self.spec.value_size.or(self.recipe.stated.value_size).unwrap_or(scaled)
     }
 
+    /// Whether the size of a value is the workload file's, and not a flag's or a default.
+    pub fn file_sizes_values(&self) -> bool {
+        self.spec.value_size.is_none() && self.recipe.stated.value_size.is_some()
+    }
+
     /// The workload for a tree whose loaded leaves, all but the last, hold `rows_per_leaf` rows.
     pub fn build(&self, rows_per_leaf: u64) -> Result<Workload, Error> {
         require!(rows_per_leaf >= 2, "a leaf must hold two rows; lower --value-size");

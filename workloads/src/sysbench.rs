@@ -10,13 +10,14 @@ use crate::table::TableMix;
 const NO_DATABASE: &str = "tests of anything but a B+tree";
 
 /// Each script, and what it would need.
-const LACKING: [(&str, &str); 11] = [
+const LACKING: [(&str, &str); 12] = [
     ("oltp_delete", "transactions that only delete from a table"),
     ("oltp_update_index", "transactions that only update the indexed column"),
     ("bulk_insert", "inserts of many rows in one statement"),
     ("select_random_points", "selects of a list of values of `k`"),
     ("select_random_ranges", "counts over several ranges of `k`"),
-    ("tpcc", "TPC-C's tables and transactions"),
+    ("tpcc", "TPC-C tables"),
+    ("oltp", "scripts from before sysbench 1.0"),
     ("cpu", NO_DATABASE),
     ("memory", NO_DATABASE),
     ("fileio", NO_DATABASE),

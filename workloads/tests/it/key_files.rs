@@ -61,6 +61,7 @@ fn untidy_files_read_as_the_clean_one() {
         ("\t30\n5\t1000\n6\t2\n", Some("2")),
         ("1  30\n2 1000\n3 2\n", Some("2")),
         ("#order,id\n#7,30\n# a note, too\n--8,1000\n#9,2\n", None),
+        ("id,price\n,$\n30,1\n1000,2\n2,3\n", None),
         (MYSQL, None),
         (MYSQL, Some("ID")),
         (MYSQL, Some("2")),
@@ -169,7 +170,7 @@ fn binary_keys_with_no_count_are_read_by_their_type() {
 
     assert_refused(
         read("keys.bin", &wide, |_| {}),
-        "no count in front, give its type: --key-format",
+        "no count in front, give their type: --key-format",
     );
     assert_refused(read("keys_uint64", &wide, |_| {}), "--key-format");
     assert_refused(as_type(&wide[..20], KeyFormat::U64), "ends inside key 3");
@@ -203,6 +204,7 @@ fn a_last_row_of_totals_is_skipped_with_a_warning() {
         ("name;id\na;30\nb;2\n\"Grand Total:\";32\n\n", 2),
         ("id,name,n\n30,a,1\n2,b,4\n,TOTAL,5\n", 2),
         ("30\n2\nTotal of 2 orders\n", 2),
+        ("id,name\n30,a\n2,b\n32,Subtotal\n32,Total\n", 2),
         (&long, 100),
     ] {
         let workload = read("k", text, |_| {}).unwrap();

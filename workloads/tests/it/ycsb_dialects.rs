@@ -68,6 +68,7 @@ fn each_dialect_has_its_value_size() {
     let ratio = "field_len_dist=ratio\nsmallproportion=3\nsmallsize=99\n\
         midproportion=1\nmidsize=400\nlargeproportion=0\nlargesize=9000\n";
     assert_eq!(value_size(ratio), 100);
+    assert_eq!(value_size("field_len_dist=ratio\nfieldlength=40\n"), 40);
     // The mean is sigma / (1 - k).
     assert_eq!(value_size("field_len_dist=pareto\npareto_k=0.2\npareto_sigma=80\n"), 100);
 }

@@ -15,7 +15,7 @@ use crate::spec::KeyFormat;
 
 /// How an error tells the user to read such a file.
 pub(super) const MEND: &str =
-    "if it has no count in front, give its type: --key-format u64, u32, i64, i32 or f64";
+    "if it is keys with no count in front, give their type: --key-format u64, u32, i64, i32 or f64";
 
 const SNIFFED_BYTES: u64 = 4096;
 /// One random byte in nine is a control character, and text has next to none.

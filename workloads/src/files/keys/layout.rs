@@ -132,7 +132,12 @@ fn likely_column(rows: &[Cells], warnings: &mut Vec<String>) -> Result<(usize, u
         return Ok((column, heading_rows(rows, &[column])));
     }
     let above = heading_rows(rows, &columns);
-    let header = above.checked_sub(1).map(|at| &rows[at]);
+    // A row of units may follow the header, and names fewer columns.
+    let names = |row: &&Cells| {
+        let cells = columns.iter().filter_map(|&column| row.get(column));
+        cells.filter(|cell| cell.starts_with(char::is_alphabetic)).count()
+    };
+    let header = rows[..above].iter().max_by_key(names);
     let name = |column: usize| header.and_then(|row| row.get(column)).copied();
     // pandas leaves the name of its index column empty.
     let named = columns.iter().filter_map(|&column| Some((column, name(column)?)));

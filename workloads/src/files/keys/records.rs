@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use smo_text::{Limits, Lines};
+use smo_text::{Limits, Lines, ReadError};
 
+use super::binary;
 use super::splitter::Splitter;
 use super::trace;
 use crate::error::Problem;
@@ -46,7 +47,7 @@ impl Records {
     /// Overwrites `record` with the next one. Returns false at the end.
     pub(super) fn read(&mut self, record: &mut Record) -> Result<bool, Problem> {
         loop {
-            let Some(line) = self.lines.next_line()? else { return Ok(false) };
+            let Some(line) = self.lines.next_line().map_err(unreadable)? else { return Ok(false) };
             if !is_decoration(line.text.trim()) {
                 record.line = line.number;
                 record.text.clear();
@@ -76,6 +77,14 @@ impl Records {
     /// The delimiter is not known yet, so a quote may open after any of them.
     fn ends_in_open_quote(&mut self, text: &str) -> bool {
         self.by_comma.ends_in_open_quote(&text.replace(DELIMITERS, ","))
+    }
+}
+
+/// Binary keys in a pipe are found only here, since a pipe cannot be looked at first.
+fn unreadable(error: ReadError) -> Problem {
+    match error {
+        ReadError::Binary { .. } => Problem::new(format!("{error}, or {}", binary::MEND)),
+        _ => error.into(),
     }
 }
 

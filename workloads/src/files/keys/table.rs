@@ -1,5 +1,7 @@
 //! Streams the keys out of a text table.
 
+use std::collections::VecDeque;
+
 use super::collector::Collector;
 use super::layout::Layout;
 use super::records::{Record, Records};
@@ -15,29 +17,37 @@ pub(super) fn read(
     keys: &mut Collector,
     warnings: &mut Vec<String>,
 ) -> Result<(), Problem> {
-    let Some((last, above)) = sample.split_last() else { return Ok(()) };
-    // In a short table, a row of totals would sway the choice of column.
-    let typical = if above.len() > 1 && totals::is_labelled(&last.text) { above } else { sample };
-    let layout = Layout::detect(typical, column, warnings)?;
-    let (heading, body) = sample.split_at(layout.heading_rows);
-    let Some((last, above)) = body.split_last() else { return Ok(()) };
-    let splitter = Splitter::new(layout.delimiter);
-    let mut rows = Rows { layout, splitter, header: heading.last(), keys };
-    above.iter().try_for_each(|record| rows.take(record))?;
-
-    // A row is taken only once another follows, since the last may hold totals.
-    let mut last = last.clone();
-    let mut next = Record::default();
-    while rest.read(&mut next)? {
-        rows.take(&last)?;
-        std::mem::swap(&mut last, &mut next);
-    }
-    if rows.holds_totals(&last, &body[0]) {
-        let line = last.line;
-        warnings.push(format!("the key file's line {line} was taken for totals, and skipped"));
+    if sample.is_empty() {
         return Ok(());
     }
-    rows.take(&last)
+    // In a short table, rows of totals would sway the choice of column.
+    let typical = sample.iter().rposition(|record| !totals::is_labelled(&record.text));
+    let typical = typical.filter(|&last| last > 0).map_or(sample, |last| &sample[..=last]);
+    let layout = Layout::detect(typical, column, warnings)?;
+    let (heading, body) = sample.split_at(layout.heading_rows);
+    let Some((first, body)) = body.split_first() else { return Ok(()) };
+    let splitter = Splitter::new(layout.delimiter);
+    let mut rows = Rows { layout, splitter, header: heading.last(), keys };
+    rows.take(first)?;
+
+    // The last rows are held back, since they may turn out to be totals.
+    let (above, last) = body.split_at(body.len().saturating_sub(totals::MAX_ROWS));
+    above.iter().try_for_each(|record| rows.take(record))?;
+    let mut last = VecDeque::from(last.to_vec());
+    let mut next = Record::default();
+    while rest.read(&mut next)? {
+        last.push_back(next);
+        next = last.pop_front().unwrap_or_default();
+        rows.take(&next)?;
+    }
+    // A label that rows further up have too is data.
+    let has_labels = above.iter().chain([first]).any(|record| totals::is_labelled(&record.text));
+    let data = last.iter().rposition(|record| !rows.holds_totals(record, has_labels));
+    let skipped = last.split_off(data.map_or(0, |at| at + 1));
+    warnings.extend(skipped.iter().map(|Record { line, .. }| {
+        format!("the key file's line {line} was taken for totals, and skipped")
+    }));
+    last.iter().try_for_each(|record| rows.take(record))
 }
 
 /// The rows below a table's heading.
@@ -59,11 +69,10 @@ impl Rows<'_> {
         taken.map_err(|problem| Problem::on_line(record.line, problem))
     }
 
-    /// A label that the `first` row has too is data.
-    fn holds_totals(&mut self, last: &Record, first: &Record) -> bool {
-        match self.key(last) {
-            Ok(_) => totals::is_labelled(&last.text) && !totals::is_labelled(&first.text),
-            Err(_) => totals::is_mentioned(&last.text) && !totals::is_mentioned(&first.text),
+    fn holds_totals(&mut self, record: &Record, data_has_labels: bool) -> bool {
+        match self.key(record) {
+            Ok(_) => !data_has_labels && totals::is_labelled(&record.text),
+            Err(_) => totals::is_mentioned(&record.text),
         }
     }
 

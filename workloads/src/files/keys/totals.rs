@@ -1,13 +1,16 @@
-//! The row of totals that a spreadsheet or a report puts under its table.
+//! The rows of totals that a spreadsheet or a report puts under its table.
 
 use super::records::DELIMITERS;
+
+/// The most that a table ends in, as with a subtotal, a total and a grand total.
+pub(super) const MAX_ROWS: usize = 3;
 
 const LABELS: [&str; 8] =
     ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totale"];
 
-/// Whether the row's first filled cell is such a label and no more. `Total Recall` is a name.
+/// Whether the row's first cell of text is such a label and no more. `Total Recall` is a name.
 pub(super) fn is_labelled(row: &str) -> bool {
-    let first = row.split(DELIMITERS).find(|cell| cell.contains(char::is_alphanumeric));
+    let first = row.split(DELIMITERS).find(|cell| cell.contains(char::is_alphabetic));
     first.is_some_and(|cell| LABELS.contains(&words(cell).join(" ").as_str()))
 }
 

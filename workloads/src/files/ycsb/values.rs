@@ -28,10 +28,14 @@ pub(super) fn size(file: &mut Properties, warnings: &mut Vec<String>) -> Result<
     let Some(varying) = distribution.filter(|it| !same_name(&it.value, "constant")) else {
         return Ok((fields * length?) as usize);
     };
-    let (length, source) = match varying.value.to_lowercase().as_str() {
-        "ratio" => (ratio_mean(file)?, "its mean"),
-        "pareto" => (pareto_mean(file)?, "its mean"),
-        _ => (length?, "`fieldlength`"),
+    let mean = match varying.value.to_lowercase().as_str() {
+        "ratio" => ratio_mean(file)?,
+        "pareto" => pareto_mean(file)?,
+        _ => None,
+    };
+    let (length, source) = match mean {
+        Some(mean) => (mean, "its mean"),
+        None => (length?, "`fieldlength`"),
     };
     warnings.push(format!(
         "values have one size here, so the distribution {} on line {} becomes {source}, {} bytes \
@@ -56,8 +60,9 @@ fn field_count(file: &mut Properties, warnings: &mut Vec<String>) -> Result<u64,
     Ok(1)
 }
 
-/// DiffKV's three classes of length, each uniform from the one before up to its own size.
-fn ratio_mean(file: &mut Properties) -> Result<u64, Problem> {
+/// DiffKV's three classes of length, each uniform from the one before up to its own size. There
+/// is no mean if the file leaves them out.
+fn ratio_mean(file: &mut Properties) -> Result<Option<u64>, Problem> {
     let mut below = 0;
     let mut bytes = 0.0;
     let mut total = 0.0;
@@ -68,31 +73,24 @@ fn ratio_mean(file: &mut Properties) -> Result<u64, Problem> {
         total += weight;
         below = size;
     }
-    if total == 0.0 || below == 0 {
-        return Err(Problem::new(
-            "field_len_dist=ratio has no sizes; set smallproportion and smallsize, and the same \
-             for mid and large, or remove it",
-        ));
-    }
-    Ok((bytes / total).round() as u64)
+    Ok((total > 0.0 && below > 0).then(|| (bytes / total).round() as u64))
 }
 
 /// DiffKV's generalised Pareto distribution, which draws again above a limit.
-fn pareto_mean(file: &mut Properties) -> Result<u64, Problem> {
+fn pareto_mean(file: &mut Properties) -> Result<Option<u64>, Problem> {
     const LIMIT: f64 = 128.0 * 1024.0;
     const QUANTILES: u32 = 10_000;
     let shape = file.number("pareto_k", 0.0, 100.0)?;
     let location = file.number("pareto_theta", 0.0, LIMIT)?;
     let scale = file.number("pareto_sigma", 0.0, LIMIT)?;
     if scale == 0.0 {
-        return Err(Problem::new(
-            "field_len_dist=pareto has no scale; set pareto_sigma above 0, or remove it",
-        ));
+        return Ok(None);
     }
     let quantile = |nth: u32| {
         let log = -libm::log((f64::from(nth) + 0.5) / f64::from(QUANTILES));
         location + scale * if shape == 0.0 { log } else { libm::expm1(shape * log) / shape }
     };
     let lengths: Vec<f64> = (0..QUANTILES).map(quantile).filter(|&it| it <= LIMIT).collect();
-    Ok((lengths.iter().sum::<f64>() / lengths.len().max(1) as f64).ceil() as u64)
+    let mean = lengths.iter().sum::<f64>() / lengths.len().max(1) as f64;
+    Ok(Some(mean.ceil() as u64))
 }
