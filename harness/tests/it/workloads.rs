@@ -27,6 +27,9 @@ fn a_ycsb_file_runs_and_says_what_it_ignores() {
     let result = result_of(bench(RUN).arg("--workload").arg(&path));
     assert_eq!((result.events, result.tree.rows, result.verified), (2000, 1500, true));
     assert!(warns(&result, "`threadcount` on line 4 is ignored"));
+
+    fs::write(&path, "recordcount=5\nfieldlength=1000\n").unwrap();
+    assert_refused(bench(RUN).arg("--workload").arg(&path), "times fieldlength; give --value-size");
 }
 
 #[test]

@@ -11,11 +11,13 @@ use smo_workloads::{Plan, Workload};
 pub(crate) use tree::RowTree;
 
 use super::outline::{Outline, record_spec, spec_and_setting};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::run::settings::{Fill, Settings, TreeSettings};
 
 /// The checker's notes on each page.
 const CHECKER_BYTES: u64 = 64;
+const SIZED_BY_FILE: &str = "The workload file sets the value's size, which for YCSB is \
+    fieldcount (10) times fieldlength; give --value-size or --page-size";
 
 /// A workload, and the shape of the tree that it runs on.
 #[derive(Clone)]
@@ -40,7 +42,10 @@ impl RowJob {
         let mut shape = Shape::new(page_size, plan.key_size(), plan.value_size());
         shape.record_cap = record_cap;
         let tagged = settings.protocol.shape(shape);
-        layout.check(&tagged)?;
+        layout.check(&tagged).map_err(|misfit| match plan.file_sizes_values() {
+            true => Error::Input(format!("{misfit}. {SIZED_BY_FILE}")),
+            false => misfit.into(),
+        })?;
         let [capacity, fan_out] = tree.capacities(&tagged);
         let rows_per_leaf = fill.unwrap_or(Fill::FULL).mean_of(capacity);
         let workload = plan.build(rows_per_leaf as u64)?;
