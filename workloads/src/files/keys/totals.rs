@@ -14,7 +14,7 @@ pub(super) fn is_labelled(row: &str) -> bool {
     first.is_some_and(|cell| LABELS.contains(&words(cell).join(" ").as_str()))
 }
 
-/// Whether any word is such a label, as in `Total of 3 orders`. That is enough in a row with no key.
+/// Whether any word is such a label, as in `Total of 3 orders`: enough in a row with no key.
 pub(super) fn is_mentioned(row: &str) -> bool {
     row.split(DELIMITERS).flat_map(words).any(|word| LABELS.contains(&word.as_str()))
 }
