@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use smo_text::{Limits, Lines};
+use smo_text::{Limits, Lines, ReadError};
 
+use super::binary;
 use super::splitter::Splitter;
+use super::trace;
 use crate::error::Problem;
 
 const MAX_FILE_BYTES: u64 = 64 << 30;
@@ -32,10 +34,20 @@ impl Records {
         Ok(Self { lines, by_comma: Splitter::new(Some(',')) })
     }
 
+    /// The next `most` records, or all that are left.
+    pub(super) fn first(&mut self, most: usize) -> Result<Vec<Record>, Problem> {
+        let mut records = Vec::new();
+        let mut record = Record::default();
+        while records.len() < most && self.read(&mut record)? {
+            records.push(record.clone());
+        }
+        Ok(records)
+    }
+
     /// Overwrites `record` with the next one. Returns false at the end.
     pub(super) fn read(&mut self, record: &mut Record) -> Result<bool, Problem> {
         loop {
-            let Some(line) = self.lines.next_line()? else { return Ok(false) };
+            let Some(line) = self.lines.next_line().map_err(unreadable)? else { return Ok(false) };
             if !is_decoration(line.text.trim()) {
                 record.line = line.number;
                 record.text.clear();
@@ -44,7 +56,9 @@ impl Records {
             }
         }
         // `mysql` and `psql`, which put bars between columns, print a quote as any other character.
-        let may_quote = record.text.contains('"') && !record.text.contains('|');
+        // So does YCSB, in the values of a trace.
+        let text = &record.text;
+        let may_quote = text.contains('"') && !text.contains('|') && !trace::is_operation(text);
         let mut open = may_quote && self.ends_in_open_quote(&record.text);
         while open {
             let line = self.lines.next_line()?.filter(|line| {
@@ -63,6 +77,14 @@ impl Records {
     /// The delimiter is not known yet, so a quote may open after any of them.
     fn ends_in_open_quote(&mut self, text: &str) -> bool {
         self.by_comma.ends_in_open_quote(&text.replace(DELIMITERS, ","))
+    }
+}
+
+/// Binary keys in a pipe are found only here, since a pipe cannot be looked at first.
+fn unreadable(error: ReadError) -> Problem {
+    match error {
+        ReadError::Binary { .. } => Problem::new(format!("{error}, or {}", binary::MEND)),
+        _ => error.into(),
     }
 }
 

@@ -1,45 +1,84 @@
-//! Streams the keys out of a text file.
+//! Streams the keys out of a text table.
 
-use std::path::Path;
+use std::collections::VecDeque;
 
-use super::cell;
 use super::collector::Collector;
-use super::layout::{Layout, SAMPLE_ROWS};
+use super::layout::Layout;
 use super::records::{Record, Records};
 use super::splitter::Splitter;
+use super::{cell, totals};
 use crate::error::Problem;
 
+/// Takes the keys in `sample`, and then those in the `rest` of the file.
 pub(super) fn read(
-    path: &Path,
+    sample: &[Record],
+    mut rest: Records,
     column: Option<&str>,
     keys: &mut Collector,
     warnings: &mut Vec<String>,
 ) -> Result<(), Problem> {
-    let mut records = Records::open(path)?;
-    let mut record = Record::default();
-    let mut sample = Vec::new();
-    while sample.len() < SAMPLE_ROWS && records.read(&mut record)? {
-        sample.push(record.clone());
-    }
     if sample.is_empty() {
         return Ok(());
     }
-    let layout = Layout::detect(&sample, column, warnings)?;
+    // In a short table, rows of totals would sway the choice of column.
+    let typical = sample.iter().rposition(|record| !totals::is_labelled(&record.text));
+    let typical = typical.filter(|&last| last > 0).map_or(sample, |last| &sample[..=last]);
+    let layout = Layout::detect(typical, column, warnings)?;
     let (heading, body) = sample.split_at(layout.heading_rows);
-    let mut splitter = Splitter::new(layout.delimiter);
-    let mut take = |record: &Record| match key_of(splitter.cells(&record.text), &layout) {
-        Ok(key) => keys.push(key).map_err(|problem| Problem::on_line(record.line, problem)),
-        // Files joined end to end repeat their header.
-        Err(_) if heading.last().is_some_and(|header| header.text.trim() == record.text.trim()) => {
-            Ok(())
-        }
-        Err(problem) => Err(Problem::on_line(record.line, problem)),
-    };
-    body.iter().try_for_each(&mut take)?;
-    while records.read(&mut record)? {
-        take(&record)?;
+    let Some((first, body)) = body.split_first() else { return Ok(()) };
+    let splitter = Splitter::new(layout.delimiter);
+    let mut rows = Rows { layout, splitter, header: heading.last(), keys };
+    rows.take(first)?;
+
+    // The last rows are held back, since they may turn out to be totals.
+    let (above, last) = body.split_at(body.len().saturating_sub(totals::MAX_ROWS));
+    above.iter().try_for_each(|record| rows.take(record))?;
+    let mut last = VecDeque::from(last.to_vec());
+    let mut next = Record::default();
+    while rest.read(&mut next)? {
+        last.push_back(next);
+        next = last.pop_front().unwrap_or_default();
+        rows.take(&next)?;
     }
-    Ok(())
+    // A label that rows further up have too is data.
+    let has_labels = above.iter().chain([first]).any(|record| totals::is_labelled(&record.text));
+    let data = last.iter().rposition(|record| !rows.holds_totals(record, has_labels));
+    let skipped = last.split_off(data.map_or(0, |at| at + 1));
+    warnings.extend(skipped.iter().map(|Record { line, .. }| {
+        format!("the key file's line {line} was taken for totals, and skipped")
+    }));
+    last.iter().try_for_each(|record| rows.take(record))
+}
+
+/// The rows below a table's heading.
+struct Rows<'a> {
+    layout: Layout,
+    splitter: Splitter,
+    header: Option<&'a Record>,
+    keys: &'a mut Collector,
+}
+
+impl Rows<'_> {
+    fn take(&mut self, record: &Record) -> Result<(), Problem> {
+        let taken = match self.key(record) {
+            Ok(key) => self.keys.push(key),
+            // Files joined end to end repeat their header.
+            Err(_) if self.header.is_some_and(|it| it.text.trim() == record.text.trim()) => Ok(()),
+            Err(problem) => Err(problem),
+        };
+        taken.map_err(|problem| Problem::on_line(record.line, problem))
+    }
+
+    fn holds_totals(&mut self, record: &Record, data_has_labels: bool) -> bool {
+        match self.key(record) {
+            Ok(_) => !data_has_labels && totals::is_labelled(&record.text),
+            Err(_) => totals::is_mentioned(&record.text),
+        }
+    }
+
+    fn key(&mut self, record: &Record) -> Result<cell::Key, String> {
+        key_of(self.splitter.cells(&record.text), &self.layout)
+    }
 }
 
 fn key_of<'a>(
