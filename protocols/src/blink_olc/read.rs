@@ -1,12 +1,12 @@
 //! Reading with no latch. Nothing leaves here before it is validated.
 
 use smo_runtime::Runtime;
-use smo_store::{Context, Key, Layout, Level, PageNo};
+use smo_store::{Context, Key, Layout, PageNo};
 
 use super::BlinkOlc;
 use super::descend::{Detour, Search};
-use crate::common::until_valid;
-use crate::{Place, Row, Visit};
+use crate::Visit;
+use crate::common::{Scan, until_valid};
 
 impl<R: Runtime, L: Layout> BlinkOlc<R, L> {
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -28,30 +28,27 @@ impl<R: Runtime, L: Layout> BlinkOlc<R, L> {
 
     /// After a conflict, reads the same leaf again from the key after the last one visited. No page is
     /// latched while `visit` runs.
-    pub(super) fn read_rows(&self, cx: &Context<R>, mut from: Key, visit: &mut Visit<'_>) {
+    pub(super) fn read_rows(&self, cx: &Context<R>, from: Key, visit: &mut Visit<'_>) {
         let mut search = Search::new(cx, &self.tree.pages);
-        cx.with_scratch(self.tree.pages.shape().payload_size(Level::LEAF), |value| {
+        Scan::with(cx, &self.tree.pages, from, visit, |scan| {
             until_valid(cx, || {
+                // A right sibling's lowest bound never changes, so all its rows are still to come.
+                let mut has_stepped = false;
                 loop {
-                    let leaf = search.leaf(from)?;
-                    let cursor = leaf.seek(from);
-                    let detour = Detour::at(&leaf, cursor);
-                    let mut upcoming = leaf.at_or_after(cursor).filter(|_| detour.is_none());
-                    while let Some(slot) = upcoming {
-                        let key = leaf.key(slot);
-                        leaf.read(slot, value);
-                        upcoming = leaf.after(slot);
-                        leaf.validate()?;
-                        if visit(Row::new(key, value, Place::Leaf(leaf.number()))).is_break()
-                            || key == Key::MAX
-                        {
-                            return Ok(());
-                        }
-                        from = key + 1;
+                    let leaf = search.leaf(scan.from)?;
+                    let (detour, upcoming) = if has_stepped && leaf.is_live() {
+                        (None, leaf.first())
+                    } else {
+                        let cursor = leaf.seek(scan.from);
+                        (Detour::at(&leaf, cursor), leaf.at_or_after(cursor))
+                    };
+                    if detour.is_none() && scan.visit_leaf(&leaf, upcoming)?.is_break() {
+                        return Ok(());
                     }
                     let next = leaf.next();
                     leaf.validate()?;
-                    if !search.take(detour) {
+                    has_stepped = !search.take(detour);
+                    if has_stepped {
                         let Some(next) = next else { return Ok(()) };
                         search.at = next;
                     }

@@ -7,6 +7,7 @@ mod optimistic;
 #[cfg(test)]
 mod orderings;
 mod packing;
+mod scan;
 mod shrink;
 mod supply;
 mod tag;
@@ -19,6 +20,7 @@ pub use latching::scan_leaves;
 pub(crate) use latching::{RootEntry, enter_root, move_right, pages_of_level};
 pub(crate) use optimistic::{read_guess, until_valid};
 pub(crate) use packing::{load_bytes, store_bytes};
+pub(crate) use scan::Scan;
 pub(crate) use shrink::Pair;
 pub use shrink::{Merge, Shrink, wants_merge};
 pub(crate) use supply::{ALLOCATOR_OFF, ALLOCATOR_ON, EmptyPool, Supplied};
