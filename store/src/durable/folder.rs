@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::create::{create_durably, sync_folder};
 use super::format::Control;
 use super::{Disk, FileId, SECTOR, Scratch, direct};
 use crate::{Error, Result};
@@ -57,11 +58,7 @@ impl Folder {
 
     /// A folder for a new store, made if need be. It may hold an earlier store.
     pub fn create(path: &Path) -> Result<Self> {
-        if !path.exists() {
-            // Its own name must outlive a power cut too.
-            let created = fs::create_dir_all(path).and_then(|()| File::open(path.join("..")));
-            created.and_then(|parent| parent.sync_all()).map_err(|cause| unusable(path, &cause))?;
-        }
+        create_durably(path, &mut sync_folder).map_err(|cause| unusable(path, &cause))?;
         let folder = Self::lock(path)?;
         let mut names = folder.names().map_err(|cause| unusable(path, &cause))?;
         names.sort();

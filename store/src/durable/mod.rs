@@ -18,6 +18,7 @@
 mod batch;
 mod buffer;
 mod checkpoint;
+mod create;
 mod direct;
 mod disk;
 mod duty;
