@@ -1,4 +1,4 @@
-//! The two page checksums.
+//! Page checksums: the two that are written, and the four that are read.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::layout::{fil, get32, put32};
 
-/// How a tablespace's pages are checksummed. Both kinds use CRC-32C.
+/// How an export's pages are checksummed, and so which trailer they have. Both kinds use CRC-32C.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub enum Checksum {
@@ -20,10 +20,59 @@ pub enum Checksum {
     FullCrc32,
 }
 
+/// A value of `innodb_checksum_algorithm`, as a page shows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Algorithm {
+    /// A constant in place of a checksum.
+    None,
+    /// The default up to MySQL 5.6.
+    Innodb,
+    Crc32,
+    FullCrc32,
+}
+
+/// What [`Algorithm::None`] stores.
+const NO_CHECKSUM: u32 = 0xdead_beef;
+
+impl From<Checksum> for Algorithm {
+    fn from(checksum: Checksum) -> Self {
+        match checksum {
+            Checksum::Crc32 => Self::Crc32,
+            Checksum::FullCrc32 => Self::FullCrc32,
+        }
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::None => "none",
+            Self::Innodb => "innodb",
+            Self::Crc32 => "crc32",
+            Self::FullCrc32 => "full_crc32",
+        })
+    }
+}
+
 impl Checksum {
-    /// Whether the page has the right checksum, and its trailer repeats its LSN.
-    pub(crate) fn holds(self, page: &[u8]) -> bool {
-        self.fields(page).iter().all(|&(at, value)| get32(page, at) == value)
+    /// The algorithm by which a page with this kind of trailer is intact, if there is one.
+    ///
+    /// Three algorithms share MySQL's trailer. A page keeps the one that was set when it was last
+    /// written, so a file may mix them.
+    pub(crate) fn passed_by(self, page: &[u8]) -> Option<Algorithm> {
+        let holds = |&(at, value): &(usize, u32)| get32(page, at) == value;
+        if self.fields(page).iter().all(holds) {
+            return Some(self.into());
+        }
+        if self == Self::FullCrc32 || !holds(&self.lsn_copy(page)) {
+            return None;
+        }
+        let stored = [get32(page, 0), get32(page, page.len() - fil::TRAILER_BYTES)];
+        if stored == [NO_CHECKSUM; 2] {
+            return Some(Algorithm::None);
+        }
+        (stored == innodb_sums(page)).then_some(Algorithm::Innodb)
     }
 
     /// Completes a page whose other fields are final.
@@ -63,6 +112,23 @@ impl fmt::Display for Checksum {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.to_possible_value().expect("no variant is skipped").get_name())
     }
+}
+
+/// What [`Algorithm::Innodb`] stores in the header and in the trailer.
+fn innodb_sums(page: &[u8]) -> [u32; 2] {
+    let header = fold(&page[fil::PAGE_NO..fil::FLUSH_LSN]);
+    let body = fold(&page[fil::HEADER_BYTES..page.len() - fil::TRAILER_BYTES]);
+    [header.wrapping_add(body), fold(&page[..fil::FLUSH_LSN])]
+}
+
+/// InnoDB's own hash of a string of bytes.
+fn fold(bytes: &[u8]) -> u32 {
+    const INNER_MASK: u32 = 1_653_893_711;
+    const OUTER_MASK: u32 = 1_463_735_687;
+    bytes.iter().map(|&byte| u32::from(byte)).fold(0, |hash, byte| {
+        let mixed = ((hash ^ byte ^ INNER_MASK) << 8).wrapping_add(hash);
+        (mixed ^ OUTER_MASK).wrapping_add(byte)
+    })
 }
 
 fn crc32c(bytes: &[u8]) -> u32 {

@@ -1,6 +1,6 @@
 //! Why a file cannot be read or written.
 
-use crate::{KeyType, PageNo};
+use crate::{Key, KeyType, PageNo};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -25,8 +25,6 @@ pub enum Error {
     Compressed(&'static str),
     #[error("the tablespace is encrypted; copy the rows to a table without encryption")]
     Encrypted,
-    #[error("the table has ROW_FORMAT=REDUNDANT; rebuild it with ROW_FORMAT=DYNAMIC or COMPACT")]
-    Redundant,
     #[error("this is the system tablespace; give the .ibd file of one table")]
     System,
     #[error("the tablespace holds no readable index: it is an undo log, empty or damaged")]
@@ -42,8 +40,28 @@ pub enum Error {
     #[error("`{text}` is no {key_type} key; give a whole number from {} to {}",
             key_type.range().start(), key_type.range().end())]
     BadKey { text: String, key_type: KeyType },
-    #[error("the primary key is not {key_type}: {why}; check the table's definition")]
+    #[error(
+        "the primary key does not start with {key_type}: {why}; give --key the type of its \
+             first column, which SHOW CREATE TABLE has"
+    )]
     WrongKeyType { key_type: KeyType, why: String },
+    #[error(
+        "the primary key starts with {declared}, as the file says, and not with {key_type}; \
+             leave --key out"
+    )]
+    DeclaredOtherwise { key_type: KeyType, declared: KeyType },
+    #[error(
+        "no row starts with {key} as {key_type}, but one does as {rival}, which the records \
+             fit too; if SHOW CREATE TABLE agrees, give --key {rival}"
+    )]
+    AmbiguousKeyType { key: Key, key_type: KeyType, rival: KeyType },
+    #[error("{0}, and only an integer key can be decoded; leave out --key and --search")]
+    NoIntegerKey(String),
+    #[error(
+        "--search needs the key's type, which this file does not give: add --key tinyint, \
+             smallint, mediumint, int or bigint, or one such as int-unsigned"
+    )]
+    UnknownKeyType,
     #[error("no server would import this table: {0}")]
     Unimportable(String),
 }

@@ -1,7 +1,8 @@
 //! What kind of file this is, told from its first page.
 
 use crate::geometry::Geometry;
-use crate::layout::{fil, fsp, get16, get32, page_type};
+use crate::layout::{fil, fsp, get16, get32, page_type, xdes};
+use crate::row_format::RowFormat;
 use crate::{Checksum, Error, Result};
 
 const ARCHIVES: [(&[u8], &str); 6] = [
@@ -42,6 +43,9 @@ pub(crate) struct Format {
     pub has_dictionary: bool,
     /// A general tablespace, which may hold several tables.
     pub shared: bool,
+    /// MySQL 5.0 sets the type of few pages but index pages. The others have zero there, or
+    /// whatever their buffer last held.
+    untyped: bool,
 }
 
 impl Format {
@@ -62,7 +66,8 @@ impl Format {
         if get32(start, fsp::SPACE_ID) == 0 {
             return Err(Error::System);
         }
-        Self::from_flags(get32(start, fsp::FLAGS))
+        let untyped = get16(start, fil::TYPE) != page_type::SPACE_HEADER;
+        Ok(Self { untyped, ..Self::from_flags(get32(start, fsp::FLAGS))? })
     }
 
     fn from_flags(flags: u32) -> Result<Self> {
@@ -88,6 +93,7 @@ impl Format {
             checksum: if full_crc32 { Checksum::FullCrc32 } else { Checksum::Crc32 },
             has_dictionary: has(flag::DICTIONARY),
             shared: has(flag::SHARED),
+            untyped: false,
         })
     }
 
@@ -113,7 +119,7 @@ impl Format {
     /// MySQL marks transparent compression on each page, not in the flags.
     pub fn refuse_transformed(self, page: &[u8]) -> Result<()> {
         match get16(page, fil::TYPE) {
-            _ if self.checksum != Checksum::Crc32 => Ok(()),
+            _ if self.untyped || self.checksum != Checksum::Crc32 => Ok(()),
             page_type::MYSQL_COMPRESSED => Err(Error::Compressed("COMPRESSION=zlib or lz4")),
             kind if page_type::MYSQL_ENCRYPTED.contains(&kind) => Err(Error::Encrypted),
             _ => Ok(()),
@@ -123,6 +129,10 @@ impl Format {
     /// Whether the page is of a type that belongs to one of the table's indexes.
     pub fn is_index_page(self, page: &[u8]) -> bool {
         match get16(page, fil::TYPE) {
+            page_type::INDEX if self.untyped => {
+                page[RowFormat::of(page).infimum()..].starts_with(b"infimum")
+            }
+            _ if self.untyped => false,
             page_type::INDEX | page_type::RTREE => true,
             page_type::INSTANT_ROOT => !self.has_dictionary,
             _ => false,
@@ -132,19 +142,28 @@ impl Format {
 
 fn is_space_header(page: &[u8]) -> bool {
     get32(page, fil::PAGE_NO) == 0
-        && get16(page, fil::TYPE) == page_type::SPACE_HEADER
+        && holds_descriptors(page)
         && get32(page, fil::SPACE_ID) == get32(page, fsp::SPACE_ID)
+}
+
+/// A page of descriptors with no type is known by its first extent, which is always one of
+/// fragments since the page itself lies in it.
+pub(crate) fn holds_descriptors(page: &[u8]) -> bool {
+    let state = fsp::DESCRIPTORS + xdes::STATE;
+    let state = (page.len() >= state + 4).then(|| get32(page, state));
+    matches!(get16(page, fil::TYPE), page_type::SPACE_HEADER | page_type::DESCRIPTORS)
+        || matches!(state, Some(xdes::STATE_FRAGMENTS | xdes::STATE_FULL_FRAGMENTS))
 }
 
 /// What a page that belongs to no index is, to follow "page N is".
 pub(crate) fn describe(page: &[u8]) -> &'static str {
     match get16(page, fil::TYPE) {
-        page_type::ALLOCATED => "unused",
+        page_type::ALLOCATED => "unused or untyped",
         page_type::INODE => "a page of segment inodes",
         page_type::IBUF_BITMAP => "a change buffer bitmap",
         page_type::SPACE_HEADER => "the space header",
         page_type::DESCRIPTORS => "a page of extent descriptors",
-        page_type::DICTIONARY | page_type::INSTANT_ROOT => "part of MySQL's dictionary (SDI)",
+        page_type::DICTIONARY | page_type::DICTIONARY_BLOB => "part of MySQL's dictionary (SDI)",
         kind if kind == page_type::BLOB || page_type::MYSQL_LOB.contains(&kind) => "part of a BLOB",
         _ => "of an unknown type",
     }

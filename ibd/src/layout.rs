@@ -50,9 +50,10 @@ pub(crate) mod page_type {
     pub const BLOB: usize = 10;
     pub const MYSQL_COMPRESSED: usize = 14;
     pub const MYSQL_ENCRYPTED: std::ops::RangeInclusive<usize> = 15..=17;
-    /// In MariaDB, the root of a table changed by an instant `ALTER`. In MySQL, a BLOB of the
-    /// dictionary.
+    /// In MariaDB, the root of a table changed by an instant `ALTER`. MySQL uses the same number
+    /// for [`DICTIONARY_BLOB`].
     pub const INSTANT_ROOT: usize = 18;
+    pub const DICTIONARY_BLOB: usize = 18;
     pub const MYSQL_LOB: std::ops::RangeInclusive<usize> = 22..=24;
     pub const DICTIONARY: usize = 17853;
     pub const RTREE: usize = 17854;
@@ -85,6 +86,7 @@ pub(crate) mod xdes {
 
     pub const STATE_UNUSED: u32 = 0;
     pub const STATE_FRAGMENTS: u32 = 2;
+    pub const STATE_FULL_FRAGMENTS: u32 = 3;
     pub const STATE_SEGMENT: u32 = 4;
 }
 
@@ -119,7 +121,7 @@ pub(crate) mod index {
     }
 }
 
-/// A record's header, counted backwards from its origin.
+/// A COMPACT record's header, counted backwards from its origin.
 pub(crate) mod record {
     pub const HEADER_BYTES: usize = 5;
     pub const FLAGS_AND_OWNED: usize = 5;
@@ -134,6 +136,19 @@ pub(crate) mod record {
     pub const SYSTEM_COLUMN_BYTES: usize = 13;
     /// The page number after a node pointer's key.
     pub const CHILD_BYTES: usize = 4;
+}
+
+/// What differs in a REDUNDANT page. A record's fields are counted backwards from its origin.
+pub(crate) mod redundant {
+    pub const INFIMUM: usize = 101;
+    pub const SUPREMUM: usize = 116;
+    pub const HEAP: usize = 125;
+
+    pub const HEADER_BYTES: usize = 6;
+    /// Two bytes, whose lowest bit is set if each column's end is given in one byte, not two.
+    pub const COLUMNS_AND_SHORT: usize = 4;
+    /// A flag of MySQL's instant `ALTER`: a byte of version lies before the header.
+    pub const VERSIONED: u8 = 0x40;
 }
 
 fn array<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {

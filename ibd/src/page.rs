@@ -1,10 +1,12 @@
-//! A view of a COMPACT index page that trusts none of its bytes.
+//! A view of an index page that trusts none of its bytes.
 
 use std::fmt;
+use std::iter::successors;
 
 use serde::Serialize;
 
 use crate::layout::{PageNo, fil, get16, get64, index, page_type, record};
+use crate::row_format::RowFormat;
 use crate::{Error, Key, KeyType, Result};
 
 /// The role of a record in its page.
@@ -37,11 +39,12 @@ impl fmt::Display for RecordType {
 pub(crate) struct Record {
     pub origin: usize,
     flags_and_owned: u8,
+    is_user: bool,
 }
 
 impl Record {
     pub fn is_user(self) -> bool {
-        self.origin >= index::HEAP
+        self.is_user
     }
 
     /// On a node pointer, minus infinity. On a leaf, MariaDB's note of an instant `ALTER`, which
@@ -64,21 +67,21 @@ impl Record {
 pub(crate) struct IndexPage<'a> {
     pub number: PageNo,
     pub bytes: &'a [u8],
+    pub row_format: RowFormat,
 }
 
 impl<'a> IndexPage<'a> {
     pub fn new(number: PageNo, bytes: &'a [u8]) -> Result<Self> {
-        let page = Self { number, bytes };
+        let page = Self { number, bytes, row_format: RowFormat::of(bytes) };
         let slots = page.field(index::N_SLOTS);
         let heap_top = page.field(index::HEAP_TOP);
-        page.require(page.is_compact(), "it is not marked as COMPACT")?;
         page.require(slots >= 2, "its directory lacks the infimum or the supremum")?;
         page.require(
             heap_top + 2 * slots + fil::TRAILER_BYTES <= bytes.len(),
             "its heap overlaps its directory",
         )?;
         page.require(
-            index::HEAP + page.field(index::GARBAGE) <= heap_top,
+            page.row_format.heap() + page.field(index::GARBAGE) <= heap_top,
             "it has more garbage than heap",
         )?;
         page.require(page.level() <= index::MAX_LEVEL, "its level is impossibly high")?;
@@ -92,10 +95,6 @@ impl<'a> IndexPage<'a> {
     /// A two-byte field of the header.
     pub fn field(self, at: usize) -> usize {
         get16(self.bytes, at)
-    }
-
-    fn is_compact(self) -> bool {
-        self.field(index::N_HEAP) & index::COMPACT != 0
     }
 
     pub fn index_id(self) -> u64 {
@@ -126,7 +125,12 @@ impl<'a> IndexPage<'a> {
 
     /// The bytes of the records on the list, with their headers.
     pub fn data_bytes(self) -> usize {
-        self.field(index::HEAP_TOP) - index::HEAP - self.field(index::GARBAGE)
+        self.field(index::HEAP_TOP) - self.row_format.heap() - self.field(index::GARBAGE)
+    }
+
+    /// What the page would have for records if it were empty, with its two slots.
+    pub fn usable_bytes(self) -> usize {
+        index::slot(self.bytes.len(), 1) - self.row_format.heap()
     }
 
     /// The user records in key order. The header's count bounds the walk, so a cycle ends it.
@@ -135,14 +139,39 @@ impl<'a> IndexPage<'a> {
         let most = self.bytes.len() / record::HEADER_BYTES;
         self.require(count <= most, "it counts more records than can fit")?;
         let mut records = Vec::with_capacity(count);
-        let mut record = self.record_after(index::INFIMUM)?;
+        let mut record = self.record_after(self.row_format.infimum())?;
         while record.is_user() && records.len() < count {
             records.push(record);
             record = self.record_after(record.origin)?;
         }
-        let ends_well = record.origin == index::SUPREMUM && records.len() == count;
+        let ends_well = record.origin == self.row_format.supremum() && records.len() == count;
         self.require(ends_well, "its record list disagrees with its record count")?;
         Ok(records)
+    }
+
+    /// The user records, less the note that MariaDB's instant `ALTER` leaves on the first leaf.
+    pub fn keyed_records(self) -> Result<Vec<Record>> {
+        let mut records = self.records()?;
+        records.retain(|record| !record.is_minimum());
+        Ok(records)
+    }
+
+    /// The bytes of each of `records` from its origin on. A COMPACT record does not give its
+    /// length, so they run up to the fixed header of the next record in the heap, live or freed.
+    pub fn bodies(self, records: &[Record]) -> Vec<&'a [u8]> {
+        let first_freed = self.record_at(self.field(index::FREE)).ok();
+        let freed = successors(first_freed, |freed| self.record_after(freed.origin).ok());
+        let header = self.row_format.header_bytes();
+        let mut starts: Vec<usize> = (freed.take(self.bytes.len() / header))
+            .chain(records.iter().copied())
+            .map(|record| record.origin - header)
+            .collect();
+        starts.sort_unstable();
+        let body = |record: &Record| {
+            let next = starts.get(starts.partition_point(|&start| start < record.origin));
+            &self.bytes[record.origin..next.copied().unwrap_or(self.field(index::HEAP_TOP))]
+        };
+        records.iter().map(body).collect()
     }
 
     /// The record that each slot of the directory points to.
@@ -154,8 +183,8 @@ impl<'a> IndexPage<'a> {
 
     pub fn record_type(self, record: Record) -> RecordType {
         match record.origin {
-            index::INFIMUM => RecordType::Infimum,
-            index::SUPREMUM => RecordType::Supremum,
+            origin if origin == self.row_format.infimum() => RecordType::Infimum,
+            origin if origin == self.row_format.supremum() => RecordType::Supremum,
             _ if self.level() == 0 => RecordType::Conventional,
             _ => RecordType::NodePointer,
         }
@@ -174,14 +203,20 @@ impl<'a> IndexPage<'a> {
     }
 
     fn record_after(self, origin: usize) -> Result<Record> {
-        // The offset is relative, and wraps at the page size, which is a power of two.
-        self.record_at((origin + self.field(origin - record::NEXT)) & (self.bytes.len() - 1))
+        let next = self.field(origin - record::NEXT);
+        self.record_at(match self.row_format {
+            // The offset is relative, and wraps at the page size, which is a power of two.
+            RowFormat::Compact => (origin + next) & (self.bytes.len() - 1),
+            RowFormat::Redundant => next,
+        })
     }
 
     fn record_at(self, origin: usize) -> Result<Record> {
-        let heap = index::HEAP + record::HEADER_BYTES..self.field(index::HEAP_TOP);
-        let exists = heap.contains(&origin) || matches!(origin, index::INFIMUM | index::SUPREMUM);
+        let format = self.row_format;
+        let heap = format.heap() + format.header_bytes()..self.field(index::HEAP_TOP);
+        let is_user = heap.contains(&origin);
+        let exists = is_user || origin == format.infimum() || origin == format.supremum();
         self.require(exists, "it points to a record outside its heap")?;
-        Ok(Record { origin, flags_and_owned: self.bytes[origin - record::FLAGS_AND_OWNED] })
+        Ok(Record { origin, flags_and_owned: self.bytes[origin - format.header_bytes()], is_user })
     }
 }

@@ -4,13 +4,14 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
+use crate::dictionary::Dictionary;
 use crate::geometry::Geometry;
-use crate::identify::{Format, describe};
-use crate::layout::{PageNo, fil, fsp, get16, get32, index, page_type, xdes};
+use crate::identify::{Format, describe, holds_descriptors};
+use crate::layout::{PageNo, fil, fsp, get16, get32, page_type, xdes};
 use crate::page::IndexPage;
-use crate::{Error, Result};
+use crate::{Algorithm, Error, Result};
 
-/// A COMPACT or DYNAMIC tablespace. Nothing here writes, and memory does not grow with the file.
+/// An uncompressed tablespace. Nothing here writes, and memory does not grow with the file.
 #[derive(Debug)]
 pub struct Tablespace<S = File> {
     source: S,
@@ -18,6 +19,7 @@ pub struct Tablespace<S = File> {
     pub(crate) pages: u32,
     /// No page from here on has ever been used.
     pub(crate) free_limit: u32,
+    pub(crate) dictionary: Dictionary,
 }
 
 impl Tablespace {
@@ -48,13 +50,20 @@ impl<S: Read + Seek> Tablespace<S> {
         let pages = u32::try_from(bytes / page_bytes)
             .map_err(|_| Error::Foreign("it has more pages than InnoDB can number"))?;
 
-        let mut space = Self { source, format, pages, free_limit: pages };
+        let dictionary = Dictionary::default();
+        let mut space = Self { source, format, pages, free_limit: pages, dictionary };
         let first_page = space.read_new(PageNo(0))?;
         format.refuse_encrypted(&first_page)?;
         if space.is_sound(PageNo(0), &first_page) {
             space.free_limit = pages.min(get32(&first_page, fsp::FREE_LIMIT));
         }
-        space.refuse_unreadable_rows()?;
+        // MySQL's page compression shows only on the index pages themselves.
+        for number in space.possible_roots() {
+            format.refuse_transformed(&space.read_new(number)?)?;
+        }
+        if format.has_dictionary {
+            space.dictionary = space.read_dictionary(&first_page)?;
+        }
         Ok(space)
     }
 
@@ -65,23 +74,8 @@ impl<S: Read + Seek> Tablespace<S> {
 
     /// Reads through a wrapper from now on, which may show progress or stop a survey.
     pub fn through<T>(self, wrap: impl FnOnce(S) -> T) -> Tablespace<T> {
-        let Self { source, format, pages, free_limit } = self;
-        Tablespace { source: wrap(source), format, pages, free_limit }
-    }
-
-    /// The row format, and MySQL's page compression, show only on the index pages themselves.
-    fn refuse_unreadable_rows(&mut self) -> Result<()> {
-        for number in self.possible_roots() {
-            let page = self.read_new(number)?;
-            self.format.refuse_transformed(&page)?;
-            // A REDUNDANT page has its infimum elsewhere, which tells it from one flipped bit.
-            let redundant = get16(&page, index::N_HEAP) & index::COMPACT == 0
-                && !page[index::INFIMUM..].starts_with(b"infimum");
-            if redundant && self.format.is_index_page(&page) {
-                return Err(Error::Redundant);
-            }
-        }
-        Ok(())
+        let Self { source, format, pages, free_limit, dictionary } = self;
+        Tablespace { source: wrap(source), format, pages, free_limit, dictionary }
     }
 
     /// The clustered index's root is page 3, or page 4 if MySQL's dictionary came first.
@@ -90,6 +84,9 @@ impl<S: Read + Seek> Tablespace<S> {
     }
 
     pub(crate) fn clustered_root(&mut self) -> Result<PageNo> {
+        if let Some(index) = self.dictionary.oldest_clustered() {
+            return Ok(index.root);
+        }
         for number in self.possible_roots() {
             if get16(&self.read_new(number)?, fil::TYPE) != page_type::DICTIONARY {
                 return Ok(number);
@@ -110,7 +107,7 @@ impl<S: Read + Seek> Tablespace<S> {
         Ok(self.source.read_exact(buffer)?)
     }
 
-    fn read_new(&mut self, page: PageNo) -> Result<Vec<u8>> {
+    pub(crate) fn read_new(&mut self, page: PageNo) -> Result<Vec<u8>> {
         let mut buffer = self.buffer();
         self.read(page, &mut buffer)?;
         Ok(buffer)
@@ -130,7 +127,12 @@ impl<S: Read + Seek> Tablespace<S> {
 
     /// Whether the page passes its checksum and lies where it says it does.
     pub(crate) fn is_sound(&self, number: PageNo, page: &[u8]) -> bool {
-        get32(page, fil::PAGE_NO) == number.0 && self.format.checksum.holds(page)
+        self.passed_checksum(number, page).is_some()
+    }
+
+    /// The algorithm by which the page is sound.
+    pub(crate) fn passed_checksum(&self, number: PageNo, page: &[u8]) -> Option<Algorithm> {
+        self.format.checksum.passed_by(page).filter(|_| get32(page, fil::PAGE_NO) == number.0)
     }
 
     /// The extent descriptors that cover `page`.
@@ -157,8 +159,7 @@ pub(crate) enum Allocation {
 
 impl Descriptors {
     pub fn allocation(&self, page: PageNo) -> Allocation {
-        let kind = get16(&self.page, fil::TYPE);
-        if !matches!(kind, page_type::SPACE_HEADER | page_type::DESCRIPTORS) {
+        if !holds_descriptors(&self.page) {
             return Allocation::Unknown;
         }
         let state = get32(&self.page, self.geometry.descriptor_offset(page) + xdes::STATE);

@@ -100,6 +100,8 @@ fn bad_requests_are_refused_and_overwrite_nothing() {
         ("inspect keys.txt".into(), "not an InnoDB tablespace"),
         ("inspect missing.ibd".into(), "missing.ibd"),
         ("inspect theirs.ibd --search -2".into(), "add --key"),
+        ("inspect theirs.ibd --key bigint".into(), "4 bytes, as int does"),
+        ("inspect t.ibd --key int".into(), "leave --key out"),
         ("inspect t.ibd --search -2".into(), "from 0 to"),
         ("inspect t.ibd --page 2".into(), "not an index page"),
     ] {

@@ -7,6 +7,7 @@
 
 mod convert;
 mod marks;
+mod script;
 mod selection;
 mod space;
 mod table;
@@ -14,9 +15,10 @@ mod table;
 use std::io::{Read, Seek, SeekFrom, Write};
 
 use self::marks::{LSN, SPACE_ID, index_id};
+pub use self::script::SCRIPT_HEADING;
 use self::selection::Selection;
 use self::space::Space;
-pub use self::table::{SCRIPT_HEADING, Table};
+pub use self::table::Table;
 use crate::layout::{PageNo, fil, get32, get64, index, put16, put32, put64};
 use crate::{Error, KeyType, Result, Tablespace};
 

@@ -3,6 +3,7 @@
 use super::table::Table;
 use crate::layout::{PageNo, index};
 use crate::page::{IndexPage, Record};
+use crate::row_format::RowFormat;
 use crate::{Error, Result};
 
 /// In the high byte of `PAGE_DIRECTION`.
@@ -37,6 +38,7 @@ enum RightLink {
 
 /// A source page's rows or pointers, without its high key.
 pub(super) fn entries(page: IndexPage) -> Result<Vec<Record>> {
+    page.require(page.row_format == RowFormat::Compact, "it is not marked as COMPACT")?;
     let mut records = page.records()?;
     if page.bytes[index::DIRECTION] & HAS_HIGH_KEY != 0 {
         records.pop();

@@ -6,9 +6,6 @@ use crate::geometry::Geometry;
 use crate::layout::record;
 use crate::{Checksum, Error, KeyType, Result};
 
-/// How [`Table::import_script`] begins.
-pub const SCRIPT_HEADING: &str = "-- A tree built by smo-bench";
-
 /// The longest `BINARY` column. Such a column, if `NOT NULL`, adds nothing to a record's header.
 const COLUMN_BYTES: usize = 255;
 /// No record is longer, even on 64 KiB pages.
@@ -71,35 +68,7 @@ impl Table {
         record::HEADER_BYTES + self.key_bytes + after_key
     }
 
-    /// The statements that create a table for the file and import it.
-    ///
-    /// The table is named after `stem`, with `_` for each character that a server would spell
-    /// otherwise in the name of its file.
-    pub fn import_script(&self, stem: &str) -> String {
-        let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
-        let name: String = stem.chars().take(64).map(plain).collect();
-        let name = if name.is_empty() { "tree" } else { &name };
-        let checksum = self.checksum;
-        let page_kib = self.geometry.page_bytes() / 1024;
-        let servers = if checksum == Checksum::Crc32 { "MySQL or MariaDB" } else { "MariaDB" };
-        let columns = self.columns();
-        format!(
-            "{SCRIPT_HEADING}, for {servers} with innodb_page_size={page_kib}k.
--- Step 1. Make a table with no file.
-CREATE TABLE `{name}` ({columns}) ENGINE=InnoDB ROW_FORMAT=DYNAMIC;
-ALTER TABLE `{name}` DISCARD TABLESPACE;
--- Step 2. Copy the file to DATADIR/DATABASE/{name}.ibd, and let the server write to it.
--- Step 3. Import it. MariaDB alone runs the SET lines: it takes only the checksum it is set to.
-/*M! SET @checksum = @@GLOBAL.innodb_checksum_algorithm */;
-/*M! SET GLOBAL innodb_checksum_algorithm = {checksum} */;
-ALTER TABLE `{name}` IMPORT TABLESPACE;
-/*M! SET GLOBAL innodb_checksum_algorithm = @checksum */;
-CHECK TABLE `{name}`;
-"
-        )
-    }
-
-    fn columns(&self) -> String {
+    pub(super) fn columns(&self) -> String {
         let integer = if self.key_bytes == 4 { "INT" } else { "BIGINT" };
         let mut columns = format!("k {integer} UNSIGNED NOT NULL");
         let mut primary_key = "k".to_owned();

@@ -7,7 +7,7 @@ use super::examples::Examples;
 use super::tally::Tally;
 use crate::page::IndexPage;
 use crate::tablespace::Allocation;
-use crate::{Error, KeyType, PageNo, Result, Tablespace};
+use crate::{Algorithm, Error, KeyType, PageNo, Result, Tablespace};
 
 /// Bounds memory. A table has at most 65 indexes; a general tablespace has those of many tables.
 const MAX_INDEXES: usize = 4096;
@@ -16,6 +16,7 @@ const MAX_INDEXES: usize = 4096;
 pub(super) struct Census {
     pub used_pages: u64,
     pub freed_index_pages: u64,
+    pub pages_per_checksum: BTreeMap<Algorithm, u64>,
     pub checksum_failures: u64,
     pub failed_pages: Examples<PageNo>,
     pub faults: Examples<String>,
@@ -70,8 +71,11 @@ impl<S: Read + Seek> Tablespace<S> {
                 continue;
             }
             census.used_pages += 1;
-            let sound = self.is_sound(number, &buffer);
-            if !sound {
+            let passed = self.passed_checksum(number, &buffer);
+            let sound = passed.is_some();
+            if let Some(algorithm) = passed {
+                *census.pages_per_checksum.entry(algorithm).or_default() += 1;
+            } else {
                 self.format.refuse_transformed(&buffer)?;
                 census.checksum_failures += 1;
                 census.failed_pages.note(number);
@@ -115,7 +119,7 @@ impl<S: Read + Seek> Tablespace<S> {
         if page.prev().is_none() {
             level.first.get_or_insert(page.number);
         }
-        match Tally::of(page, self.format.geometry, key_type) {
+        match Tally::of(page, key_type) {
             Ok(tally) => level.tally.add(&tally),
             Err(fault) => census.faults.note(fault.to_string()),
         }

@@ -5,7 +5,8 @@ use std::io::{Read, Seek};
 use super::census::LevelCensus;
 use super::examples::Examples;
 use super::tally::Tally;
-use crate::{Error, KeyType, PageNo, Result, Tablespace};
+use crate::key::Sorting;
+use crate::{Error, PageNo, Result, Tablespace};
 
 /// Bounds the memory of a fill profile.
 const MAX_RUNS: u64 = 16_384;
@@ -51,10 +52,9 @@ impl<S: Read + Seek> Tablespace<S> {
         id: u64,
         level: usize,
         census: &LevelCensus,
-        key_type: Option<KeyType>,
+        sorting: Option<Sorting>,
         faults: &mut Examples<String>,
     ) -> Result<Chain> {
-        let geometry = self.format.geometry;
         let mut chain = Chain::new(census.tally.pages);
         let mut buffer = self.buffer();
         let mut visit = |number: PageNo, prev: Option<PageNo>| {
@@ -62,8 +62,14 @@ impl<S: Read + Seek> Tablespace<S> {
             let belongs = page.index_id() == id && page.level() == level;
             page.require(belongs, "it is not of its left sibling's index and level")?;
             page.require(page.prev() == prev, "it does not link back to its left sibling")?;
-            let tally = Tally::of(page, geometry, key_type)?;
-            chain.push(&tally, tally.fill(geometry));
+            let tally = Tally::of(page, sorting.map(|sorting| sorting.key_type))?;
+            // A page that fails its checksum is already reported, and says nothing of the key.
+            if let Some(Err(contradiction)) = sorting.map(|sorting| sorting.check(page))
+                && self.is_sound(number, page.bytes)
+            {
+                return Err(contradiction);
+            }
+            chain.push(&tally, tally.fill());
             Ok(page.next())
         };
 
@@ -75,7 +81,7 @@ impl<S: Read + Seek> Tablespace<S> {
                     prev = next;
                     next = after;
                 }
-                Err(error @ Error::Io(_)) => return Err(error),
+                Err(error @ (Error::Io(_) | Error::WrongKeyType { .. })) => return Err(error),
                 Err(fault @ Error::Damaged { .. }) => {
                     faults.note(fault.to_string());
                     break;

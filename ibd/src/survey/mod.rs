@@ -10,6 +10,7 @@ mod chain;
 mod examples;
 mod tally;
 
+use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 
 use serde::Serialize;
@@ -17,14 +18,18 @@ use serde::Serialize;
 use self::census::IndexCensus;
 use self::chain::Chain;
 use self::examples::Examples;
-use crate::{Checksum, Error, Key, KeyType, PageNo, Result, Tablespace};
+use crate::key::Sorting;
+use crate::{Algorithm, Error, Key, KeyType, PageNo, Result, Tablespace};
 
 /// A tablespace and its indexes.
 #[derive(Clone, Debug, Serialize)]
 pub struct Survey {
     /// The bytes of a page.
     pub page_size: usize,
-    pub checksum: Checksum,
+    /// The algorithm that most pages have.
+    pub checksum: Algorithm,
+    /// The pages in use that pass each algorithm.
+    pub pages_per_checksum: BTreeMap<Algorithm, u64>,
     /// The pages of the file.
     pub pages: u32,
     /// Those that the extent descriptors show in use.
@@ -68,6 +73,10 @@ pub enum IndexKind {
 #[derive(Clone, Debug, Serialize)]
 pub struct IndexSurvey {
     pub id: u64,
+    /// Its name, if the file holds its table's definition.
+    pub name: Option<String>,
+    /// Its table's name, likewise.
+    pub table: Option<String>,
     pub kind: IndexKind,
     /// Its root, unless that is destroyed.
     pub root: Option<PageNo>,
@@ -104,24 +113,29 @@ impl<S: Read + Seek> Tablespace<S> {
     ///
     /// Damage is reported in the survey, which counts whatever can still be read.
     pub fn survey(&mut self, key_type: Option<KeyType>) -> Result<Survey> {
+        let sorting = key_type.map(|key_type| self.read_key(key_type)).transpose()?;
+        let sorting = sorting.map(|reading| reading.sorting);
         let mut census = self.census(key_type)?;
         let mut indexes = Vec::new();
         // The clustered index is made first, so it has the lowest id.
         for (id, index) in std::mem::take(&mut census.indexes) {
+            let declared_clustered = self.dictionary.index(id).is_some_and(|it| it.clustered);
             let kind = match index.spatial {
-                _ if indexes.is_empty() => IndexKind::Clustered,
+                _ if indexes.is_empty() || declared_clustered => IndexKind::Clustered,
                 true => IndexKind::Spatial,
                 false => IndexKind::Secondary,
             };
-            let key_type = key_type.filter(|_| kind == IndexKind::Clustered);
-            indexes.push(self.survey_index(id, kind, &index, key_type, &mut census.faults)?);
+            let sorting = sorting.filter(|_| indexes.is_empty());
+            indexes.push(self.survey_index(id, kind, &index, sorting, &mut census.faults)?);
         }
         if indexes.is_empty() {
             return Err(Error::NoIndex);
         }
+        let commonest = census.pages_per_checksum.iter().max_by_key(|&(_, pages)| pages);
         let mut survey = Survey {
             page_size: self.format.geometry.page_bytes(),
-            checksum: self.format.checksum,
+            checksum: commonest.map_or(self.format.checksum.into(), |(&algorithm, _)| algorithm),
+            pages_per_checksum: census.pages_per_checksum,
             pages: self.pages,
             used_pages: census.used_pages,
             freed_index_pages: census.freed_index_pages,
@@ -140,7 +154,7 @@ impl<S: Read + Seek> Tablespace<S> {
         id: u64,
         kind: IndexKind,
         index: &IndexCensus,
-        key_type: Option<KeyType>,
+        sorting: Option<Sorting>,
         faults: &mut Examples<String>,
     ) -> Result<IndexSurvey> {
         if index.root.is_none() {
@@ -148,23 +162,26 @@ impl<S: Read + Seek> Tablespace<S> {
         }
         let mut chains = Vec::new();
         for (level, census) in index.levels.iter().enumerate() {
-            chains.push(self.walk_level(id, level, census, key_type, faults)?);
+            chains.push(self.walk_level(id, level, census, sorting, faults)?);
         }
         let pages_per_level = chains.iter().map(|chain| chain.tally.pages).collect();
         let Chain { tally, fingerprint, profile, .. } = chains.swap_remove(0);
-        let keys = key_type.and(tally.key_range);
+        let keys = sorting.and(tally.key_range);
+        let declared = self.dictionary.index(id);
         Ok(IndexSurvey {
             id,
+            name: declared.map(|index| index.name.clone()),
+            table: declared.map(|index| index.table.clone()),
             kind,
             root: index.root,
             height: index.levels.len(),
             pages_per_level,
             rows: tally.rows,
             delete_marked: tally.delete_marked,
-            leaf_fill: tally.fill(self.format.geometry),
+            leaf_fill: tally.fill(),
             fill_histogram: tally.histogram,
             leaf_fingerprint: fingerprint,
-            key_sum: key_type.map(|_| tally.key_sum),
+            key_sum: sorting.map(|_| tally.key_sum),
             min_key: keys.map(|(min, _)| min),
             max_key: keys.map(|(_, max)| max),
             checksum_failures: index.checksum_failures,
@@ -174,31 +191,20 @@ impl<S: Read + Seek> Tablespace<S> {
 
     fn warnings(&self, survey: &Survey) -> Vec<String> {
         let mut warnings = Vec::new();
-        if self.format.shared {
+        if self.format.shared && self.dictionary.oldest_clustered().is_none() {
             warnings.push(
                 "a general tablespace may hold several tables; only the oldest one's clustered \
                  index is shown as such"
                     .to_owned(),
             );
         }
-        if survey.checksum_failures == survey.used_pages {
+        if let Some(pages) = survey.pages_per_checksum.get(&Algorithm::None) {
             warnings.push(format!(
-                "no page passes {}; the file may have the checksums of MySQL 5.6 or earlier",
-                survey.checksum
+                "{pages} of {} pages were written with innodb_checksum_algorithm=none, so damage \
+                 to them may go unseen",
+                survey.used_pages
             ));
         }
         warnings
-    }
-
-    /// Why `key_type` may not be the type of the whole primary key, if the file gives a reason.
-    pub fn doubt_about(&mut self, key_type: KeyType) -> Option<String> {
-        match self.key_bytes(key_type) {
-            Ok(Some(bytes)) if bytes > key_type.bytes() => Some(format!(
-                "the primary key takes {bytes} bytes, of which {key_type} decodes the first {}",
-                key_type.bytes()
-            )),
-            Err(error @ Error::WrongKeyType { .. }) => Some(error.to_string()),
-            _ => None,
-        }
     }
 }

@@ -1,6 +1,5 @@
 //! Sums over the pages of one level.
 
-use crate::geometry::Geometry;
 use crate::page::IndexPage;
 use crate::{Key, KeyType, Result};
 
@@ -11,20 +10,22 @@ pub(super) struct Tally {
     pub rows: u64,
     pub delete_marked: u64,
     data_bytes: u64,
+    usable_bytes: u64,
     pub histogram: [u64; 10],
     pub key_sum: u64,
     pub key_range: Option<(Key, Key)>,
 }
 
 impl Tally {
-    pub fn of(page: IndexPage, geometry: Geometry, key_type: Option<KeyType>) -> Result<Self> {
+    pub fn of(page: IndexPage, key_type: Option<KeyType>) -> Result<Self> {
         let records = page.records()?;
         let mut tally = Self { pages: 1, ..Self::default() };
         if page.level() > 0 {
             return Ok(tally);
         }
         tally.data_bytes = page.data_bytes() as u64;
-        tally.histogram[(10 * page.data_bytes() / geometry.usable_bytes()).min(9)] = 1;
+        tally.usable_bytes = page.usable_bytes() as u64;
+        tally.histogram[(10 * page.data_bytes() / page.usable_bytes()).min(9)] = 1;
         for record in records.into_iter().filter(|record| !record.is_minimum()) {
             if record.is_delete_marked() {
                 tally.delete_marked += 1;
@@ -44,6 +45,7 @@ impl Tally {
         self.rows += other.rows;
         self.delete_marked += other.delete_marked;
         self.data_bytes += other.data_bytes;
+        self.usable_bytes += other.usable_bytes;
         for (mine, theirs) in self.histogram.iter_mut().zip(other.histogram) {
             *mine += theirs;
         }
@@ -52,8 +54,8 @@ impl Tally {
         }
     }
 
-    pub fn fill(&self, geometry: Geometry) -> f64 {
-        self.data_bytes as f64 / (self.pages.max(1) * geometry.usable_bytes() as u64) as f64
+    pub fn fill(&self) -> f64 {
+        self.data_bytes as f64 / self.usable_bytes.max(1) as f64
     }
 
     fn add_keys(&mut self, sum: u64, (min, max): (Key, Key)) {

@@ -2,10 +2,13 @@
 //!
 //! For a longer fuzzing run, set `PROPTEST_CASES`.
 
+use std::sync::LazyLock;
+
 use proptest::prelude::*;
 use smo_ibd::{Key, KeyType, PageNo};
 
-use crate::{PAGE, PEOPLE, SIGNED, open, put, seeded};
+use crate::builder::{Format, Tree, signed};
+use crate::{PAGE, PEOPLE, SIGNED, dictionary, open, put, seeded};
 
 fn edited(file: &[u8], at: usize, bytes: &[u8]) -> Vec<u8> {
     let mut file = file.to_vec();
@@ -16,7 +19,6 @@ fn edited(file: &[u8], at: usize, bytes: &[u8]) -> Vec<u8> {
 #[test]
 fn an_unreadable_file_is_named_for_what_it_is() {
     let flags = |flags: u32| edited(SIGNED, 54, &flags.to_be_bytes());
-    let redundant = edited(&edited(SIGNED, 3 * PAGE + 42, &[0]), 3 * PAGE + 99, b"\0\0infimum");
     for (file, words) in [
         (Vec::new(), "empty"),
         (SIGNED[..20].to_vec(), "truncated"),
@@ -33,7 +35,6 @@ fn an_unreadable_file_is_named_for_what_it_is() {
         (flags(0x6021), "encrypted"),
         (edited(PEOPLE, 1596, b"s\x0e\x0cREt\x01"), "encrypted"),
         (edited(SIGNED, 34, &[0; 8]), "system tablespace"),
-        (redundant, "REDUNDANT"),
     ] {
         let error = open(&file).unwrap_err().to_string();
         assert!(error.contains(words), "{error}, not {words}");
@@ -70,6 +71,13 @@ fn cycles_are_reported() {
     }
 }
 
+/// The built files have no checksums, so the reader takes their edited pages for sound ones.
+static SAMPLES: LazyLock<[Vec<u8>; 5]> = LazyLock::new(|| {
+    let tree = || Tree::composite((1..60).map(|row| vec![signed(row / 9, 4), signed(row, 2)]));
+    let redundant = Tree { format: Format::Redundant, per_page: 6, ..tree() };
+    [SIGNED.to_vec(), PEOPLE.to_vec(), tree().file(), redundant.file(), dictionary::sample()]
+});
+
 /// Most edits fall on headers and directories, and write values that look like page numbers,
 /// levels and offsets.
 fn edits() -> impl Strategy<Value = Vec<(usize, usize, u16)>> {
@@ -84,20 +92,20 @@ proptest! {
 
     #[test]
     fn no_bytes_make_the_reader_panic_or_loop(
-        signed: bool,
+        sample in 0..SAMPLES.len(),
         edits in edits(),
         cut in prop::option::weighted(0.05, 0..9 * PAGE),
-        key in 0..500i128,
+        key in prop_oneof![0..8i128, 0..500i128],
         key_type in prop::sample::select(vec![KeyType::Int, KeyType::BigintUnsigned]),
     ) {
-        let mut file = if signed { SIGNED } else { PEOPLE }.to_vec();
+        let mut file = SAMPLES[sample].clone();
         let pages = file.len() / PAGE;
         for &(page, offset, value) in &edits {
             put(&mut file, page % pages * PAGE + offset, &value.to_be_bytes());
         }
         file.truncate(cut.unwrap_or(usize::MAX));
         let Ok(mut space) = open(&file) else { return Ok(()) };
-        if let Ok(survey) = space.survey(Some(key_type)) {
+        if let Ok(survey) = space.survey(Some(key_type)).or_else(|_| space.survey(None)) {
             let counted: u64 = survey.indexes.iter().flat_map(|index| &index.pages_per_level).sum();
             prop_assert!(counted <= u64::from(survey.pages));
             prop_assert!(survey.indexes.iter().all(|index| (0.0..=1.0).contains(&index.leaf_fill)));

@@ -41,10 +41,10 @@ proptest! {
         let mut space = open(&file).unwrap();
         let survey = space.survey(Some(key_type)).unwrap();
         let tree = survey.clustered();
-let rows = leaf_rows.iter().sum::<usize>() as u64;
+        let rows = leaf_rows.iter().sum::<usize>() as u64;
         prop_assert!(survey.is_sound(), "{survey:?}");
         prop_assert_eq!(space.exported_key_type(), Some(key_type));
-        prop_assert_eq!((survey.page_size, survey.checksum), (shape.page_bytes, shape.checksum));
+        prop_assert_eq!((survey.page_size, survey.checksum), (shape.page_bytes, shape.checksum.into()));
         prop_assert_eq!((tree.rows, exported.rows), (rows, rows));
         prop_assert_eq!(tree.key_sum, Some(5 * rows * (rows + 1)));
         prop_assert_eq!(tree.pages_per_level[0] + exported.empty_leaves, leaf_rows.len() as u64);
@@ -142,6 +142,27 @@ fn long_keys_and_values_become_several_columns() {
                    v BINARY(255) NOT NULL DEFAULT '', v2 BINARY(45) NOT NULL DEFAULT '', \
                    PRIMARY KEY (k, pad)";
     assert!(script.contains(&format!("CREATE TABLE `my__tree_` ({columns})")), "{script}");
+}
+
+#[test]
+fn mysql_runs_no_step_of_a_full_crc32_import() {
+    let table = Table::new(16384, 8, 8).unwrap().with_checksum(Checksum::FullCrc32);
+    let script = table.import_script("t");
+    let steps: Vec<_> = script.lines().filter(|line| line.contains("`t`")).collect();
+    assert_eq!(steps.len(), 4);
+    assert!(steps.iter().all(|it| it.starts_with("/*M! ") && it.ends_with(" */;")), "{script}");
+}
+
+#[test]
+fn a_table_named_after_a_device_has_its_file_escaped() {
+    let table = Table::new(16384, 8, 8).unwrap();
+    for (stem, file) in
+        [("nul", "nul@@@"), ("Con", "Con@@@"), ("lpt9", "lpt9@@@"), ("com0", "com0")]
+    {
+        let script = table.import_script(stem);
+        assert!(script.contains(&format!("DATABASE/{file}.ibd")), "{script}");
+        assert!(script.contains(&format!("CREATE TABLE `{stem}`")), "{script}");
+    }
 }
 
 #[test]

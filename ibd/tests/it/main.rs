@@ -1,7 +1,11 @@
 //! The reader against files that a server wrote, and the writer against the reader.
 
+mod builder;
 mod damage;
+mod dictionary;
 mod export;
+mod keys;
+mod old_formats;
 mod samples;
 mod source;
 

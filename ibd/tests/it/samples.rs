@@ -1,6 +1,6 @@
 //! Files that MariaDB wrote. `samples/README.md` has the statements behind each figure.
 
-use smo_ibd::{Checksum, IndexKind, Key, KeyType, Outcome, PageNo, RecordType};
+use smo_ibd::{Algorithm, IndexKind, Key, KeyType, Outcome, PageNo, RecordType};
 
 use crate::{PEOPLE, SIGNED, open};
 
@@ -8,7 +8,7 @@ use crate::{PEOPLE, SIGNED, open};
 fn variable_length_keys_and_secondary_indexes_need_no_schema() {
     let survey = open(PEOPLE).unwrap().survey(None).unwrap();
     assert!(survey.is_sound() && survey.warnings.is_empty(), "{survey:?}");
-    assert_eq!((survey.page_size, survey.checksum), (4096, Checksum::FullCrc32));
+    assert_eq!((survey.page_size, survey.checksum), (4096, Algorithm::FullCrc32));
     let indexes: Vec<_> = (survey.indexes.iter())
         .map(|index| (index.kind, index.root.unwrap().0, index.rows, index.delete_marked))
         .collect();
@@ -24,7 +24,7 @@ fn signed_keys_are_decoded_and_the_instant_record_is_no_row() {
     let survey = open(SIGNED).unwrap().survey(Some(KeyType::Int)).unwrap();
     let tree = survey.clustered();
     assert!(survey.is_sound() && survey.warnings.is_empty(), "{survey:?}");
-    assert_eq!((survey.checksum, tree.height, tree.rows), (Checksum::Crc32, 2, 499));
+    assert_eq!((survey.checksum, tree.height, tree.rows), (Algorithm::Crc32, 2, 499));
     assert_eq!((tree.min_key, tree.max_key), (Some(Key(-598)), Some(Key(400))));
     assert_eq!(tree.key_sum, Some(-49_600i64 as u64));
     assert_eq!(open(SIGNED).unwrap().exported_key_type(), None);
@@ -63,7 +63,7 @@ fn a_request_that_does_not_fit_the_file_is_explained() {
     let directory = |page| open(SIGNED).unwrap().directory(PageNo(page), None).unwrap_err();
     for (error, words) in [
         (search(SIGNED, 2, KeyType::Bigint), "it takes 4 bytes"),
-        (search(PEOPLE, 2, KeyType::Int), "its length varies"),
+        (search(PEOPLE, 2, KeyType::Int), "it starts with text"),
         (search(SIGNED, 1 << 31, KeyType::Int), "-2147483648 to 2147483647"),
         (directory(0), "the space header"),
         (directory(999), "no page 999"),

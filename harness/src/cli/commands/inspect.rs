@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use indicatif::ProgressBar;
 use smo_ibd::{KeyType, PageNo, Tablespace};
-use smo_text::{flags, require};
+use smo_text::flags;
 
 use crate::cli::flags::Format;
 use crate::error::{Error, Result};
@@ -16,10 +16,10 @@ use crate::run::interrupt;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// A COMPACT or DYNAMIC tablespace of MySQL or MariaDB, or one from --save-ibd
+    /// An uncompressed tablespace of MySQL or MariaDB, or one from --save-ibd
     #[arg(value_name = "FILE.ibd")]
     file: PathBuf,
-    /// Decode keys: the type of the primary key's first column
+    /// Decode keys: the type of the primary key's first column, if the file does not give it
     #[arg(long, value_name = "TYPE", value_parser = flags::named::<KeyType>("key type"))]
     key: Option<KeyType>,
     /// Show this page's directory
@@ -71,18 +71,19 @@ fn examine(args: &Args) -> Result<Findings> {
         })
     };
     let mut space = Tablespace::open(&args.file).map_err(named)?;
-    let key_type = args.key.or_else(|| space.exported_key_type());
-    require!(
-        args.search.is_none() || key_type.is_some(),
-        "--search needs the key's type: add --key int, bigint, int-unsigned or bigint-unsigned"
-    );
+    let key_type = match (args.key, args.search) {
+        (Some(key_type), _) => Some(key_type),
+        (None, Some(_)) => Some(space.declared_key_type().map_err(named)?),
+        (None, None) => space.declared_key_type().ok(),
+    };
+    let mut warnings = space.doubts(key_type).map_err(named)?;
 
     let directory = args.page.map(|page| space.directory(PageNo(page), key_type));
     let directory = directory.transpose().map_err(named)?;
     let lookup = (args.search.zip(key_type))
         .map(|(key, key_type)| space.search(smo_ibd::Key(key), key_type));
     let lookup = lookup.transpose().map_err(named)?;
-    let mut warnings = Vec::from_iter(args.key.and_then(|key_type| space.doubt_about(key_type)));
+    warnings.extend(lookup.as_ref().and_then(|lookup| lookup.warning.clone()));
 
     // A survey reads the whole file twice, so a question about a few pages goes without.
     let mut survey = None;

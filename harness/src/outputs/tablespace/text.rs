@@ -1,7 +1,9 @@
 //! What `bench inspect` prints for a person.
 
-use smo_ibd::{Directory, IndexKind, IndexSurvey, Lookup, Outcome, Probe, Survey};
-use smo_results::{Align, Table};
+use std::iter::once;
+
+use smo_ibd::{Directory, IndexKind, IndexSurvey, Lookup, Order, Outcome, Probe, Survey};
+use smo_results::{Align, Table, printable};
 use smo_text::format::{self, count, percent, plural, ratio};
 
 /// The length of the histogram's longest bar.
@@ -28,9 +30,13 @@ pub(super) fn survey(name: &str, survey: &Survey) -> String {
     }
     text += &field("in use", &used);
 
+    let others = survey.pages_per_checksum.keys().filter(|&&other| other != survey.checksum);
+    let algorithms: Vec<_> =
+        once(&survey.checksum).chain(others).map(ToString::to_string).collect();
+    let algorithms = algorithms.join(" and ");
     let mut checksums = match survey.checksum_failures {
-        0 => format!("{}, no failures", survey.checksum),
-        n => format!("{}, {}:", survey.checksum, counted(n, "failure")),
+        0 => format!("{algorithms}, no failures"),
+        n => format!("{algorithms}, {}:", counted(n, "failure")),
     };
     for page in survey.failed_pages.iter().take(MOST_PAGES) {
         checksums += &format!(" page {page},");
@@ -50,7 +56,9 @@ pub(super) fn index_name(index: &IndexSurvey) -> String {
         IndexKind::Spatial => "spatial",
         IndexKind::Secondary => "secondary",
     };
-    format!("{kind} index {}", index.id)
+    let name = (index.name.as_ref().zip(index.table.as_ref()))
+        .map(|(name, table)| printable(&format!(" ({name} of {table})")));
+    format!("{kind} index {}{}", index.id, name.unwrap_or_default())
 }
 
 fn index(index: &IndexSurvey) -> String {
@@ -126,7 +134,11 @@ pub(super) fn lookup(lookup: &Lookup) -> String {
         Outcome::DeleteMarked => "deleted, and not yet purged",
         Outcome::Absent => "not found",
     };
-    let mut text = format!("key {}: {outcome}\n", lookup.key);
+    let order = match lookup.order {
+        Order::Ascending => "",
+        Order::Descending => " (the keys descend)",
+    };
+    let mut text = format!("key {}: {outcome}{order}\n", lookup.key);
     for step in &lookup.path {
         let line = page_line(step.level, step.records, step.slots, step.checksum_ok);
         text += &format!("\npage {}: {line}\n", step.page);
