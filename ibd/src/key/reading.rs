@@ -45,6 +45,7 @@ impl Reading {
         reading.range = sample.keys(key_type).min().zip(sample.keys(key_type).max());
         reading.doubt_width(sample);
         reading.doubt_sign(sample);
+        reading.doubt_text(sample);
         Ok(reading)
     }
 
@@ -66,6 +67,19 @@ impl Reading {
             "the primary key {length}, of which {key_type} decodes the first {}",
             key_type.bytes()
         ));
+    }
+
+    /// Text of the very width of an integer sorts as one does, so only its bytes can show it.
+    fn doubt_text(&mut self, sample: &Sample) {
+        let key_type = self.sorting.key_type;
+        let is_printable =
+            |head: &[u8]| head.iter().all(|&byte| byte.is_ascii_graphic() || byte == b' ');
+        let mut heads = sample.heads.iter().map(|head| &head[..key_type.bytes()]);
+        if key_type.bytes() >= MIN_TEXT_BYTES && !sample.heads.is_empty() && heads.all(is_printable)
+        {
+            self.doubts
+                .push(format!("every key reads as text; if it is, --key {key_type} is wrong"));
+        }
     }
 
     fn doubt_sign(&mut self, sample: &Sample) {

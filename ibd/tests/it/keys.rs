@@ -119,3 +119,10 @@ fn a_secondary_index_is_not_decoded_as_the_primary_key() {
     let directory = open(PEOPLE).unwrap().directory(PageNo(4), Some(KeyType::Int)).unwrap();
     assert!(directory.slots.iter().all(|slot| slot.key.is_none()));
 }
+
+#[test]
+fn text_as_wide_as_the_integer_is_doubted() {
+    let file = Tree::of((1..50).map(|key| format!("{key:04}").into_bytes())).file();
+    let doubts = open(&file).unwrap().doubts(Some(KeyType::Int)).unwrap();
+    assert!(doubts.iter().any(|doubt| doubt.contains("reads as text")), "{doubts:?}");
+}

@@ -203,6 +203,10 @@ fn a_last_row_of_totals_is_skipped_with_a_warning() {
         ("id,n\n30,1\nTotal,1\n", 1),
         ("name;id\na;30\nb;2\n\"Grand Total:\";32\n\n", 2),
         ("id,name,n\n30,a,1\n2,b,4\n,TOTAL,5\n", 2),
+        ("name,id\na,30\nb,2\nTotal (2 rows),32\n", 2),
+        ("name,id\na,30\nb,2\n,32\n", 2),
+        ("id,n\n30,1\n2,4\n,5\n", 2),
+        ("id\tn\n30\t1\n2\t4\nNULL\t5\n", 2),
         ("30\n2\nTotal of 2 orders\n", 2),
         ("id,name\n30,a\n2,b\n32,Subtotal\n32,Total\n", 2),
         (&long, 100),
@@ -213,5 +217,6 @@ fn a_last_row_of_totals_is_skipped_with_a_warning() {
     }
     assert_eq!(keys("film,id\nUp,30\nTotal Recall,2\n", None).unwrap(), [30, 2]);
     assert_eq!(keys("kind,id\nsum,30\nsum,2\n", None).unwrap(), [30, 2]);
+    assert_eq!(keys("1\n2\n3\n", None).unwrap(), [1, 2, 3]);
     assert_refused(keys("1\nTotal\n2\n", None), "line 2");
 }

@@ -39,7 +39,7 @@ const LACKING: &[(&[&str], &str)] = &[
         "no histogram is printed; --out DIR stores one as an HdrHistogram log, and plots it",
     ),
     (
-        &["report-checkpoints"],
+        &["report-checkpoints", "batch-delay"],
         "figures are never reset during a run; --report-interval prints them",
     ),
     (&["validate"], "every run is verified; leave it out"),

@@ -27,7 +27,7 @@ pub(super) fn read(
     let (heading, body) = sample.split_at(layout.heading_rows);
     let Some((first, body)) = body.split_first() else { return Ok(()) };
     let splitter = Splitter::new(layout.delimiter);
-    let mut rows = Rows { layout, splitter, header: heading.last(), keys };
+    let mut rows = Rows { layout, splitter, header: heading.last(), keys, sum: 0 };
     rows.take(first)?;
 
     // The last rows are held back, since they may turn out to be totals.
@@ -44,10 +44,22 @@ pub(super) fn read(
     let has_labels = above.iter().chain([first]).any(|record| totals::is_labelled(&record.text));
     let data = last.iter().rposition(|record| !rows.holds_totals(record, has_labels));
     let skipped = last.split_off(data.map_or(0, |at| at + 1));
-    warnings.extend(skipped.iter().map(|Record { line, .. }| {
-        format!("the key file's line {line} was taken for totals, and skipped")
-    }));
-    last.iter().try_for_each(|record| rows.take(record))
+    let mut skipped_lines: Vec<_> = skipped.iter().map(|record| record.line).collect();
+    let closing = last.pop_back();
+    last.iter().try_for_each(|record| rows.take(record))?;
+    match closing {
+        Some(record) if skipped.is_empty() && rows.sums_up(&record) => {
+            skipped_lines.push(record.line)
+        }
+        Some(record) => rows.take(&record)?,
+        None => {}
+    }
+    warnings.extend(
+        skipped_lines
+            .iter()
+            .map(|line| format!("the key file's line {line} was taken for totals, and skipped")),
+    );
+    Ok(())
 }
 
 /// The rows below a table's heading.
@@ -56,12 +68,19 @@ struct Rows<'a> {
     splitter: Splitter,
     header: Option<&'a Record>,
     keys: &'a mut Collector,
+    /// Of the integer keys that were taken.
+    sum: i128,
 }
 
 impl Rows<'_> {
     fn take(&mut self, record: &Record) -> Result<(), Problem> {
         let taken = match self.key(record) {
-            Ok(key) => self.keys.push(key),
+            Ok(key) => {
+                if let cell::Key::Integer(number) = key {
+                    self.sum = self.sum.wrapping_add(number);
+                }
+                self.keys.push(key)
+            }
             // Files joined end to end repeat their header.
             Err(_) if self.header.is_some_and(|it| it.text.trim() == record.text.trim()) => Ok(()),
             Err(problem) => Err(problem),
@@ -73,6 +92,20 @@ impl Rows<'_> {
         match self.key(record) {
             Ok(_) => !data_has_labels && totals::is_labelled(&record.text),
             Err(_) => totals::is_mentioned(&record.text),
+        }
+    }
+
+    /// Whether a last row with no plain label is one of totals: it has a blank for its name, or a word
+    /// such as `total`, and its key is the sum of all others. Or the blank is where its key should be.
+    fn sums_up(&mut self, record: &Record) -> bool {
+        let first = self.splitter.cells(&record.text).next().map(totals::is_blank);
+        let is_nameless = first == Some(true) && record.text.contains(char::is_numeric);
+        match self.key(record) {
+            Ok(cell::Key::Integer(key)) => {
+                key == self.sum && (is_nameless || totals::is_mentioned(&record.text))
+            }
+            Ok(_) => false,
+            Err(_) => is_nameless && self.layout.column == 0,
         }
     }
 

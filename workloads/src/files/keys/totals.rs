@@ -19,6 +19,11 @@ pub(super) fn is_mentioned(row: &str) -> bool {
     row.split(DELIMITERS).flat_map(words).any(|word| LABELS.contains(&word.as_str()))
 }
 
+/// Whether a cell is empty, or has what SQL's `ROLLUP` leaves there.
+pub(super) fn is_blank(cell: &str) -> bool {
+    cell.is_empty() || cell == "NULL"
+}
+
 /// In lower case, without figures and punctuation.
 fn words(cell: &str) -> Vec<String> {
     let words = cell.split_whitespace().filter(|word| word.contains(char::is_alphabetic));

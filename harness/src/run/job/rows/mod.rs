@@ -17,7 +17,7 @@ use crate::run::settings::{Fill, Settings, TreeSettings};
 /// The checker's notes on each page.
 const CHECKER_BYTES: u64 = 64;
 const SIZED_BY_FILE: &str = "The workload file sets the value's size, which for YCSB is \
-    fieldcount (10) times fieldlength; give --value-size or --page-size";
+    fieldcount, 10 unless it is set, times fieldlength; give --value-size or --page-size";
 
 /// A workload, and the shape of the tree that it runs on.
 #[derive(Clone)]
