@@ -153,7 +153,7 @@ impl Scenario {
 }
 
 /// One scenario in eight has a buffer pool. That begins with fewer frames than its threads need, and
-/// gains one only when it must, so nearly every page that is let go is evicted.
+/// grows only when it must, so nearly every page that is let go is evicted.
 fn pool(seed: u64, pages: u32) -> Option<BufferConfig> {
     let rng = &mut Rng::with_seed(seed.rotate_left(32)).fork();
     (below(rng, 8) == 0).then(|| {

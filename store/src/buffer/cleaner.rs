@@ -118,12 +118,12 @@ impl<R: Runtime> BufferPool<R> {
         false
     }
 
-    /// No page can be evicted. A thread that waits may hold some of them, so it gets a new frame.
+    /// No page can be evicted. A thread that waits may hold some of them, so the pool grows.
     fn overdraw(&self, cx: &Context<R>) {
         let is_starved = self.cleaner.starved.update(cx, |_| 0) != 0 && self.free.len(cx) == 0;
         if is_starved
             && !self.free.recall(cx)
-            && !self.free.add(cx, &self.slab, 1)
+            && !self.free.add(cx, &self.slab, 1 + self.frames(cx) / 4)
             && let Err(error) = self.check()
         {
             (self.config.on_failure)(&error);

@@ -14,7 +14,7 @@ const BESIDE_THREADS: u32 = 64;
 pub struct BufferConfig {
     /// Its frames.
     pub frames: u32,
-    /// It may be enlarged to this many. It also takes one more by itself if a thread needs one and
+    /// It may be enlarged to this many. It also grows by itself if a thread needs one and
     /// every page is latched or pinned, which [`BufferConfig::least_frames`] rules out.
     pub most_frames: u32,
     /// The most pages that the cleaner evicts at a time.

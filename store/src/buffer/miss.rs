@@ -97,8 +97,9 @@ impl<R: Runtime> BufferPool<R> {
             cx.io(Io::Read { bytes: size as u64 });
             let len = self.disk.read_page(u64::from(page.get()) * size as u64, buffer);
             let len = len.map_err(|cause| failed(format!("could not be read: {cause}")))?;
+            // A power cut can end the file inside a page whose rest is zeros.
+            buffer[len..].fill(0);
             let problem = match Image::of(buffer) {
-                _ if len < size => "is missing from",
                 Image::Sound { number, .. } if number == page => {
                     self.slab.bytes(frame).write(0, buffer);
                     let block = &self.slab.frame(frame).header().block;
@@ -106,6 +107,7 @@ impl<R: Runtime> BufferPool<R> {
                     return Ok(());
                 }
                 Image::Sound { .. } => "holds another page in",
+                _ if len < size => "is missing from",
                 Image::Blank | Image::Bad => "fails its checksum in",
             };
             Err(failed(format!(

@@ -58,8 +58,11 @@ impl<R: Runtime> Pins<R> {
         let column = match pin {
             Pin::Peek if has(GUARDS + cx.newest_peek.get()) => return,
             Pin::Peek => GUARDS + advance(&cx.newest_peek, PEEKS),
-            _ if (0..GUARDS).any(has) => return,
-            _ => advance(&cx.newest_guard, GUARDS),
+            _ => match (0..GUARDS).find(|&column| has(column)) {
+                // So a parent stays pinned while its child is read.
+                Some(column) => return cx.newest_guard.set(column),
+                None => advance(&cx.newest_guard, GUARDS),
+            },
         };
         self.words.store(cx, row + column, word);
         cx.fence();
