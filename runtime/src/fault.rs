@@ -24,7 +24,7 @@ pub enum Fault {
     DirtyEviction,
     /// The buffer pool writes a page before the log has its changes.
     PageBeforeLog,
-    /// The buffer pool reuses a frame under an optimistic reader, and leaves its version as it was.
+    /// The buffer pool pins only a reader's newest page, and reuses a frame with its version as it was.
     ReusedFrame,
     /// The buffer pool evicts a page that a thread has pinned.
     IgnoredPin,

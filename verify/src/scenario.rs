@@ -101,7 +101,7 @@ impl Scenario {
         Self {
             shape,
             store,
-            pool: pool(seed, cast.pages),
+            pool: pool(seed, &cast),
             // Full leaves are about to split, and a tall tree of few rows is about to shrink.
             rows_per_leaf: one_of(rng, &[1, 2, 3, usize::MAX, usize::MAX, usize::MAX]),
             workers,
@@ -154,11 +154,13 @@ impl Scenario {
 
 /// One scenario in eight has a buffer pool. That begins with fewer frames than its threads need, and
 /// grows only when it must, so nearly every page that is let go is evicted.
-fn pool(seed: u64, pages: u32) -> Option<BufferConfig> {
+fn pool(seed: u64, cast: &Cast) -> Option<BufferConfig> {
     let rng = &mut Rng::with_seed(seed.rotate_left(32)).fork();
     (below(rng, 8) == 0).then(|| {
-        let mut pool = BufferConfig::new(one_of(rng, &[2, 6, 12, 24]));
-        pool.most_frames = pages;
+        // A crowd that had to wait for each of its frames would look like a livelock.
+        let for_crowd = if cast.pages == PAGES_OF_A_CROWD { 2 * cast.workers as u32 } else { 0 };
+        let mut pool = BufferConfig::new(one_of(rng, &[2, 6, 12, 24]) + for_crowd);
+        pool.most_frames = cast.pages;
         pool.batch = one_of(rng, &[2, 4, 16]);
         pool.reserve = one_of(rng, &[1, 2, 8]);
         pool.readers = 1;

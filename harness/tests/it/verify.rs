@@ -71,12 +71,10 @@ fn every_protocol_passes_and_takes_its_rare_paths() {
     }
 }
 
-/// The first cut leaves a whole page at the end of a file that lacks its last sectors of zeros. The
-/// schedule has a crowd in a pool of a few frames.
+/// This cut leaves a whole page at the end of a file that lacks its last sectors of zeros.
 #[test]
-fn a_buffer_pool_passes_its_hard_seeds() {
+fn a_buffer_pool_recovers_a_page_that_was_cut_short_of_its_zeros() {
     verdicts("verify --protocol blink --seed 923 --schedules 0 --crashes 1", 0);
-    verdicts("verify --protocol blink-olc,olc:allocator=on --seed 8910 --schedules 1", 0);
 }
 
 /// A direct write must not land behind a flush. Only one schedule in some hundreds tests that.

@@ -58,6 +58,8 @@ impl<R: Runtime> Pins<R> {
         let column = match pin {
             Pin::Peek if has(GUARDS + cx.newest_peek.get()) => return,
             Pin::Peek => GUARDS + advance(&cx.newest_peek, PEEKS),
+            // With one pin, a reader's parent has only its version to protect it.
+            _ if cx.suffers(Fault::ReusedFrame) => 0,
             _ => match (0..GUARDS).find(|&column| has(column)) {
                 // So a parent stays pinned while its child is read.
                 Some(column) => return cx.newest_guard.set(column),
