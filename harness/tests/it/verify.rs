@@ -19,7 +19,7 @@ const PLANTED: &[(&str, &[&str])] = &[
     ("reused-frame", &["linearizability", "scan", "final rows", "structure", "panic", "deadlock"]),
     (
         "ignored-pin",
-        &["linearizability", "scan", "final rows", "structure", "panic", "latch order"],
+        &["linearizability", "scan", "final rows", "structure", "panic", "deadlock", "latch order"],
     ),
     ("skipped-scan-key", &["scan"]),
     ("stale-cache", &["linearizability"]),
